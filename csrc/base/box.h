@@ -1,0 +1,37 @@
+/* The search box, and the shape of a row. */
+#ifndef PH_BOX_H
+#define PH_BOX_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* A row is padded with zeros to whole blocks, so that no kernel has a tail loop. */
+#define PH_BLOCK 8
+
+static inline size_t ph_stride(size_t dim) { return (dim + PH_BLOCK - 1) / PH_BLOCK * PH_BLOCK; }
+
+/* The driver hides fixed variables and rescales extreme ones, so a method may count on
+ * lower < upper, and may square any width. `lower`, `upper` and `width` are padded rows. */
+typedef struct ph_box {
+    size_t dim, stride;
+    double *lower, *upper, *width;
+    uint8_t *is_integer; /* such a variable reaches half a unit past its end values */
+    size_t integers;     /* how many there are */
+} ph_box;
+
+/* NaN goes to `lower`. */
+static inline double ph_clamp(double x, double lower, double upper)
+{
+    x = x > lower ? x : lower;
+    return x < upper ? x : upper;
+}
+
+static inline double ph_box_clamp(const ph_box *box, size_t j, double x)
+{
+    return ph_clamp(x, box->lower[j], box->upper[j]);
+}
+
+static inline size_t ph_min_size(size_t a, size_t b) { return a < b ? a : b; }
+static inline size_t ph_max_size(size_t a, size_t b) { return a > b ? a : b; }
+
+#endif

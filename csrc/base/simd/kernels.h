@@ -1,0 +1,23 @@
+/* The kernels of one SIMD level. Each area has a header for its table and one source, the .inc
+ * file, that is compiled once for each level. */
+#ifndef PH_KERNELS_H
+#define PH_KERNELS_H
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(PH_PLAIN_C)
+#define PH_HAS_X86_LEVELS 1
+#endif
+
+typedef struct ph_kernels {
+    const char *level;
+    const struct ph_random_kernels *random;
+    const struct ph_variation_kernels *variation;
+    const struct ph_formula_kernels *formulas;
+    const struct ph_linear_kernels *linear;
+} ph_kernels;
+
+extern const ph_kernels ph_kernels_baseline, ph_kernels_avx2, ph_kernels_avx512;
+
+/* The widest level that the processor has and PYHYBRID_SIMD allows. */
+const ph_kernels *ph_kernels_select(void);
+
+#endif

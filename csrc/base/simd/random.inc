@@ -1,0 +1,85 @@
+/* Random numbers. A kernel opens the streams, draws from part p for part p of each block, and
+ * closes them, so that a gene gets the same number at every width. */
+#include "base/rng.h"
+
+typedef struct {
+    vbits word[PH_PARTS][4];
+} streams;
+
+PH_INLINE void streams_open(streams *s, const ph_rng *rng)
+{
+    for (int p = 0; p < PH_PARTS; p++)
+        for (int w = 0; w < 4; w++)
+            s->word[p][w] = vbits_load(rng->state[w] + p * PH_LANES);
+}
+
+PH_INLINE void streams_close(const streams *s, ph_rng *rng)
+{
+    for (int p = 0; p < PH_PARTS; p++)
+        for (int w = 0; w < 4; w++)
+            vbits_store(rng->state[w] + p * PH_LANES, s->word[p][w]);
+}
+
+PH_INLINE vbits rotate_left(vbits x, int k) { return (x << k) | (x >> (64 - k)); }
+
+PH_INLINE vbits draw_bits(streams *s, int part)
+{
+    vbits *w = s->word[part];
+    const vbits result = rotate_left(w[0] + w[3], 23) + w[0], shifted = w[1] << 17;
+    w[2] ^= w[0];
+    w[3] ^= w[1];
+    w[1] ^= w[2];
+    w[0] ^= w[3];
+    w[2] ^= shifted;
+    w[3] = rotate_left(w[3], 45);
+    return result;
+}
+
+/* The top 52 bits, as a fraction in [0, 1). */
+PH_INLINE vec bits_to_uniform(vbits bits)
+{
+    return vec_from_bits((bits >> 12) | UINT64_C(0x3ff0000000000000)) - 1.0;
+}
+
+PH_INLINE vec draw_uniform(streams *s, int part) { return bits_to_uniform(draw_bits(s, part)); }
+
+static void fill_bits(ph_rng *rng, uint64_t *out, size_t count)
+{
+    streams s;
+    streams_open(&s, rng);
+    for (size_t j = 0; j < count; j += PH_BLOCK)
+        for (int p = 0; p < PH_PARTS; p++)
+            vbits_store(out + j + p * PH_LANES, draw_bits(&s, p));
+    streams_close(&s, rng);
+}
+
+static void fill_uniform(ph_rng *rng, double *out, size_t count)
+{
+    streams s;
+    streams_open(&s, rng);
+    for (size_t j = 0; j < count; j += PH_BLOCK)
+        for (int p = 0; p < PH_PARTS; p++)
+            vec_store(out + j + p * PH_LANES, draw_uniform(&s, p));
+    streams_close(&s, rng);
+}
+
+static void fill_points(ph_rng *rng, const ph_box *box, double *rows, size_t row_count)
+{
+    streams s;
+    streams_open(&s, rng);
+    for (size_t i = 0; i < row_count; i++, rows += box->stride)
+        for (size_t block = 0; block < box->stride; block += PH_BLOCK)
+            for (int p = 0; p < PH_PARTS; p++) {
+                const size_t j = block + p * PH_LANES;
+                const vec x =
+                    vec_load(box->lower + j) + draw_uniform(&s, p) * vec_load(box->width + j);
+                vec_store(rows + j, vec_min(x, vec_load(box->upper + j)));
+            }
+    streams_close(&s, rng);
+}
+
+static const ph_random_kernels random_kernels = {
+    .bits = fill_bits,
+    .uniform = fill_uniform,
+    .points = fill_points,
+};

@@ -1,0 +1,18 @@
+/* Ranking by key. */
+#ifndef PH_SORT_H
+#define PH_SORT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/simd/kernels.h"
+
+/* The bytes of scratch that ph_argsort needs. */
+size_t ph_sort_scratch_size(size_t count);
+
+/* Writes the indices of `keys` from the least key up; the lower index wins a tie. `order` is a
+ * permutation whatever the keys hold. */
+void ph_argsort(const ph_kernels *kernels, const double *keys, size_t count, uint32_t *order,
+                void *scratch);
+
+#endif

@@ -1,0 +1,275 @@
+/* pyhybrid: find the minimum of a function that has no usable gradient.
+ *
+ * The library keeps no global state, prints nothing and never exits. A ph_optimizer belongs to one
+ * thread at a time; a ph_function may be shared. Arrays that you pass are copied. Points are rows
+ * of `dim` doubles. Strings that come back are static unless stated. */
+#ifndef PYHYBRID_H
+#define PYHYBRID_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifndef PH_API
+#if defined(__GNUC__)
+#define PH_API __attribute__((visibility("default")))
+#else
+#define PH_API
+#endif
+#endif
+
+#define PH_VERSION "0.1.0"
+#define PH_FORMAT_VERSION 1 /* of saved state */
+
+#define PH_MAX_DIM 1000000
+#define PH_MAX_POP_SIZE 1000000
+#define PH_MAX_CONSTRAINTS 100000
+#define PH_MAX_NOTE_BYTES 65536
+#ifndef PH_MAX_STATE_BYTES
+#define PH_MAX_STATE_BYTES (UINT64_C(1) << 32) /* of a run in memory, and of saved state */
+#endif
+#define PH_UNLIMITED UINT64_MAX
+
+/* Negative codes are failures. Positive ones say why a run ended. */
+typedef enum ph_status {
+    PH_OK = 0,
+    PH_STOP_MAX_EVALS = 1,
+    PH_STOP_MAX_ITER = 2,
+    PH_STOP_MAX_TIME = 3,
+    PH_STOP_TARGET = 4,
+    PH_STOP_PATIENCE = 5,
+    PH_STOP_EXHAUSTED = 6, /* every point of the box has been scored */
+    PH_STOP_REQUESTED = 7, /* by ph_request_stop */
+    PH_ERROR_MEMORY = -1,
+    PH_ERROR_ARGUMENT = -2,
+    PH_ERROR_BOUNDS = -3,
+    PH_ERROR_NAME = -4,    /* no such method, option or function */
+    PH_ERROR_LIMIT = -5,   /* a size is past one of the PH_MAX_ limits */
+    PH_ERROR_STARTED = -6, /* this setting is fixed once the run has started */
+    PH_ERROR_FORMAT = -7,  /* the bytes are not saved state at all */
+    PH_ERROR_VERSION = -8, /* the state was saved by a later release */
+    PH_ERROR_DAMAGED = -9  /* the state is cut short or altered */
+} ph_status;
+
+PH_API const char *ph_status_message(ph_status status);
+PH_API const char *ph_version(void);
+/* "baseline", "avx2", "avx512", "neon" or "plain". The PYHYBRID_SIMD variable caps it. */
+PH_API const char *ph_simd_level(void);
+
+/* ---- Methods and their options. Case, '-' and '_' do not matter in a method's name. ---- */
+
+typedef struct ph_method ph_method;
+typedef struct ph_option ph_option;
+
+typedef enum ph_option_kind {
+    PH_OPTION_REAL = 0,
+    PH_OPTION_INTEGER = 1,
+    PH_OPTION_FLAG = 2,   /* 0 or 1 */
+    PH_OPTION_CHOICE = 3, /* the index of a name from ph_option_choice */
+    PH_OPTION_SET = 4     /* a set of small counts: bit k stands for k */
+} ph_option_kind;
+
+/* The lookups give NULL past the end, or for an unknown name. Method 0 is the default. */
+PH_API const ph_method *ph_method_at(size_t index);
+PH_API const ph_method *ph_method_find(const char *name);
+PH_API const char *ph_method_name(const ph_method *method);
+PH_API const char *ph_method_summary(const ph_method *method);
+PH_API const ph_option *ph_method_option(const ph_method *method, size_t index);
+PH_API const char *ph_option_name(const ph_option *option);
+PH_API const char *ph_option_summary(const ph_option *option);
+PH_API ph_option_kind ph_option_type(const ph_option *option);
+/* NaN if the method derives the default from the problem; the summary says how. */
+PH_API double ph_option_default(const ph_option *option);
+PH_API double ph_option_min(const ph_option *option);
+PH_API double ph_option_max(const ph_option *option);
+PH_API const char *ph_option_choice(const ph_option *option, size_t index);
+
+/* ---- Benchmark functions ---- */
+
+typedef struct ph_formula ph_formula;   /* an entry of the catalogue */
+typedef struct ph_function ph_function; /* a formula with a dimension, a shift and a rotation */
+
+PH_API const ph_formula *ph_formula_at(size_t index);
+PH_API const ph_formula *ph_formula_find(const char *name);
+PH_API const char *ph_formula_name(const ph_formula *formula);
+PH_API const char *ph_formula_summary(const ph_formula *formula);
+PH_API size_t ph_formula_min_dim(const ph_formula *formula);
+PH_API size_t ph_formula_max_dim(const ph_formula *formula);
+PH_API bool ph_formula_is_noisy(const ph_formula *formula);
+/* True if its paper maximizes it, so that it is registered negated. */
+PH_API bool ph_formula_is_negated(const ph_formula *formula);
+
+/* `shift` and `rotate` point to seeds, or are NULL for none. `box` is {low, high}, or NULL for the
+ * formula's own. A shift puts the optimum in the middle 80% of the box. */
+PH_API ph_status ph_function_create(ph_function **function, const char *name, size_t dim,
+                                    const uint64_t *shift, const uint64_t *rotate,
+                                    const double *box);
+PH_API void ph_function_destroy(ph_function *function);
+PH_API size_t ph_function_dim(const ph_function *function);
+PH_API void ph_function_bounds(const ph_function *function, double *lower, double *upper);
+/* Returns the least value, noise aside, and writes its place to `x` unless that is NULL. */
+PH_API double ph_function_optimum(const ph_function *function, double *x);
+/* The noise of point i, if any, depends only on `noise_seed` and `first_index + i`. */
+PH_API ph_status ph_function_evaluate(const ph_function *function, size_t count,
+                                      const double *points, double *values, uint64_t noise_seed,
+                                      uint64_t first_index);
+
+/* ---- One call ---- */
+
+typedef double (*ph_objective)(size_t dim, const double *x, void *data);
+
+/* Writes the best point to `x` and its value to `value`, and returns why the run ended. A NULL
+ * `method` is the default one, and a `max_evals` of 0 is the default budget. */
+PH_API ph_status ph_minimize(ph_objective objective, void *data, size_t dim, const double *lower,
+                             const double *upper, const char *method, uint64_t max_evals,
+                             uint64_t seed, double *x, double *value);
+
+/* ---- An optimizer: create it, change settings, then run it or ask and tell ---- */
+
+typedef struct ph_optimizer ph_optimizer;
+
+PH_API ph_status ph_create(ph_optimizer **optimizer, const char *method, size_t dim,
+                           const double *lower, const double *upper, uint64_t seed);
+PH_API void ph_destroy(ph_optimizer *optimizer);
+/* The cause of the last failure on this handle, in words. It lasts until the next failure. */
+PH_API const char *ph_error_message(const ph_optimizer *optimizer);
+
+/* These are fixed once the run has started. */
+PH_API ph_status ph_set_option(ph_optimizer *optimizer, const char *name, double value);
+PH_API ph_status ph_set_maximize(ph_optimizer *optimizer, bool maximize);
+/* One byte for each variable; nonzero marks a whole number. */
+PH_API ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer);
+/* A point's constraint values are `inequalities` of g <= 0, then `equalities` of |h| <= tolerance. */
+PH_API ph_status ph_set_constraints(ph_optimizer *optimizer, size_t inequalities, size_t equalities,
+                                    double tolerance);
+/* Points of the box that are evaluated first, exactly as given. Set the integers before these. */
+PH_API ph_status ph_set_start_points(ph_optimizer *optimizer, size_t count, const double *points);
+/* Checks the settings together and allocates. Asking, telling, running and saving do it for you. */
+PH_API ph_status ph_start(ph_optimizer *optimizer);
+
+/* Stops may change at any time, and a raised one continues a finished run. PH_UNLIMITED, an
+ * infinite time and a NaN target switch one off. With none of the first three, a run gets
+ * 10,000 x dim evaluations and, unless one is set, a patience of 2,000 x dim. The target and the
+ * patience are looked at when a batch is complete. */
+PH_API ph_status ph_set_max_evals(ph_optimizer *optimizer, uint64_t evaluations);
+PH_API ph_status ph_set_max_iter(ph_optimizer *optimizer, uint64_t generations);
+/* The clock runs from the start of the run, or from its loading. */
+PH_API ph_status ph_set_max_time(ph_optimizer *optimizer, double seconds);
+PH_API ph_status ph_set_target(ph_optimizer *optimizer, double value);
+PH_API ph_status ph_set_patience(ph_optimizer *optimizer, uint64_t evaluations);
+/* Ends the run with PH_STOP_REQUESTED, or takes that back. A request is not saved. */
+PH_API void ph_request_stop(ph_optimizer *optimizer, bool stop);
+/* PH_OK while the run goes on, else why it ended. */
+PH_API ph_status ph_stop_reason(const ph_optimizer *optimizer);
+
+/* ---- Ask and tell ---- */
+
+/* Gives the points of the current batch that have no value yet. They belong to the handle, and
+ * last until it next asks, runs or is destroyed. Once the run has ended, `count` is 0 and the
+ * reason is returned; but asking past the default stops lifts them, for an open-ended run. */
+PH_API ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count);
+/* Takes a batch whole or in pieces, in any order, and points of the box that were never asked for.
+ * All count as evaluations. If a whole batch comes back with some points altered, and you ask
+ * again, their values stand in for the points that were asked for. `constraints` has a row for
+ * each point, or is NULL if there are none. A failed call changes nothing. */
+PH_API ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points,
+                         const double *values, const double *constraints);
+/* Adds to the tally of evaluations that failed. Tell such a point with NaN values. */
+PH_API void ph_count_failures(ph_optimizer *optimizer, uint64_t count);
+
+/* ---- Running ---- */
+
+/* Writes a point's constraint values. */
+typedef void (*ph_constraints)(size_t dim, const double *x, double *values, void *data);
+/* Scores `count` points that lie `stride` doubles apart, and returns how many it scored, from the
+ * first on. Fewer than `count` makes the run return at once; the others stay unscored. */
+typedef size_t (*ph_batch_objective)(size_t count, size_t dim, size_t stride, const double *points,
+                                     double *values, double *constraints, void *data);
+
+enum {
+    PH_RUN_ONE_GENERATION = 1, /* return when ph_generations has grown, or generation 0 is done */
+    PH_RUN_WHOLE_BATCHES = 2   /* never split a batch to look at the clock */
+};
+
+/* Each runs until a stop, which it returns, or pauses with PH_OK after about `seconds` (INFINITY
+ * for never) or as `flags` ask. Pauses do not change the run. An objective must not call its own
+ * optimizer, except for ph_count_failures, ph_request_stop and the functions that only read. */
+PH_API ph_status ph_run(ph_optimizer *optimizer, ph_objective objective, ph_constraints constraints,
+                        void *data, double seconds, unsigned flags);
+PH_API ph_status ph_run_batches(ph_optimizer *optimizer, ph_batch_objective objective, void *data,
+                                double seconds, unsigned flags);
+/* The function's noise comes from the run's seed and the number of the evaluation. */
+PH_API ph_status ph_run_function(ph_optimizer *optimizer, const ph_function *function,
+                                 double seconds, unsigned flags);
+
+/* ---- The run so far. Values are the objective's own, also when maximizing. ---- */
+
+PH_API const ph_method *ph_get_method(const ph_optimizer *optimizer);
+PH_API size_t ph_dim(const ph_optimizer *optimizer);
+PH_API uint64_t ph_seed(const ph_optimizer *optimizer);
+PH_API void ph_bounds(const ph_optimizer *optimizer, double *lower, double *upper);
+PH_API bool ph_is_maximizing(const ph_optimizer *optimizer);
+PH_API size_t ph_inequality_count(const ph_optimizer *optimizer);
+PH_API size_t ph_equality_count(const ph_optimizer *optimizer);
+/* The limit in force on evaluations, the default one included, or PH_UNLIMITED. */
+PH_API uint64_t ph_budget(const ph_optimizer *optimizer);
+PH_API uint64_t ph_evaluations(const ph_optimizer *optimizer);
+PH_API uint64_t ph_failures(const ph_optimizer *optimizer);
+/* Complete generations. The first population is generation 0, and is not counted. */
+PH_API uint64_t ph_generations(const ph_optimizer *optimizer);
+/* Returns the best value and writes its point to `x` unless that is NULL; NaN before any value. */
+PH_API double ph_best(const ph_optimizer *optimizer, double *x);
+/* The best point's largest violation: the largest of 0, each g and each |h|. */
+PH_API double ph_best_violation(const ph_optimizer *optimizer);
+PH_API bool ph_best_is_feasible(const ph_optimizer *optimizer);
+/* The number of the first evaluation that met the target, from 1, or 0 if none has. */
+PH_API uint64_t ph_target_evaluation(const ph_optimizer *optimizer);
+
+/* The improvements of the best point, in order; of those within 1% in evaluations, the last. That
+ * bounds their number, which is returned. Each array that is not NULL gets as many entries. */
+PH_API size_t ph_history(const ph_optimizer *optimizer, uint64_t *evaluations,
+                         uint64_t *generations, double *values);
+
+/* The parts of a hybrid that report their work. The name is NULL past the last. */
+PH_API const char *ph_member_name(const ph_optimizer *optimizer, size_t index);
+PH_API uint64_t ph_member_evaluations(const ph_optimizer *optimizer, size_t index);
+/* The member that proposed the best point, or NULL if none did. */
+PH_API const char *ph_best_member(const ph_optimizer *optimizer);
+
+/* Returns the number of scored individuals, and fills each array that is not NULL. A value is NaN
+ * for an infeasible point. `alive` gets the life states of a cellular method, and else ones. */
+PH_API size_t ph_population(const ph_optimizer *optimizer, double *points, double *values,
+                            uint8_t *alive);
+
+typedef enum ph_instrument {
+    PH_DIVERSITY = 0, /* mean entropy of each coordinate's histogram, over its maximum */
+    PH_TAKEOVER = 1,  /* share of the population that has its best value */
+    PH_CROSSOVER_RATE = 2,
+    PH_MUTATION_RATE = 3,
+    PH_ALIVE_SHARE = 4
+} ph_instrument;
+
+/* Computed on request only. NaN if the method has no such thing, or memory ran out. */
+PH_API double ph_measure(const ph_optimizer *optimizer, ph_instrument instrument);
+
+/* ---- Saved state: data only, little-endian, with a format version and a checksum ---- */
+
+/* Sets `size` to the bytes needed, and writes them unless `buffer` is NULL. */
+PH_API ph_status ph_save(ph_optimizer *optimizer, void *buffer, size_t capacity, size_t *size);
+PH_API ph_status ph_load(ph_optimizer **optimizer, const void *buffer, size_t size);
+/* Bytes of your own that are saved with the state. They belong to the handle. */
+PH_API ph_status ph_set_note(ph_optimizer *optimizer, const void *note, size_t size);
+PH_API const void *ph_note(const ph_optimizer *optimizer, size_t *size);
+/* The first setting that differs, stops aside, or NULL: "dimension", "bounds", "method",
+ * "direction", "integrality", "constraints", "options", "x0" and last of all "seed". */
+PH_API const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
