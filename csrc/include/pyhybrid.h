@@ -26,6 +26,7 @@ extern "C" {
 #define PH_FORMAT_VERSION 1 /* of saved state */
 
 #define PH_MAX_DIM 1000000
+#define PH_MAX_ROTATED_DIM 2000 /* of a benchmark function */
 #define PH_MAX_POP_SIZE 1000000
 #define PH_MAX_CONSTRAINTS 100000
 #define PH_MAX_NOTE_BYTES 65536
@@ -104,7 +105,8 @@ PH_API bool ph_formula_is_noisy(const ph_formula *formula);
 PH_API bool ph_formula_is_negated(const ph_formula *formula);
 
 /* `shift` and `rotate` point to seeds, or are NULL for none. `box` is {low, high}, or NULL for the
- * formula's own. A shift puts the optimum in the middle 80% of the box. */
+ * formula's own. A shift puts the optimum in the middle 80% of the box; without one, a box that
+ * leaves the optimum out is PH_ERROR_BOUNDS. A rotation turns the formula about its optimum. */
 PH_API ph_status ph_function_create(ph_function **function, const char *name, size_t dim,
                                     const uint64_t *shift, const uint64_t *rotate,
                                     const double *box);

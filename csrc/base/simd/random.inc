@@ -1,5 +1,6 @@
 /* Random numbers. A kernel opens the streams, draws from part p for part p of each block, and
  * closes them, so that a gene gets the same number at every width. */
+#include "base/elementary.h"
 #include "base/rng.h"
 
 typedef struct {
@@ -63,6 +64,34 @@ static void fill_uniform(ph_rng *rng, double *out, size_t count)
     streams_close(&s, rng);
 }
 
+/* Two independent normal numbers (Box and Muller). The angle is drawn in the right-hand quarter of
+ * the circle, where it needs no reduction, and two spare bits mirror it into the others. */
+PH_INLINE void draw_normals(streams *s, int part, vec *first, vec *second)
+{
+    const vec length = vec_sqrt(-2.0 * scaled_log(1.0 - draw_uniform(s, part), vec_all(0.0)));
+    const vbits bits = draw_bits(s, part);
+    const vec radius = negate_if_odd(bits >> 1, length);
+    const vec angle = (bits_to_uniform(bits) - 0.5) * (PH_PI / 2);
+    const vec x = radius * small_cos(angle), y = radius * small_sin(angle);
+    *first = select_if_odd(bits, y, x);
+    *second = select_if_odd(bits, x, y);
+}
+
+static void fill_normal(ph_rng *rng, double *out, size_t count)
+{
+    streams s;
+    streams_open(&s, rng);
+    for (size_t j = 0; j < count; j += 2 * PH_BLOCK)
+        for (int p = 0; p < PH_PARTS; p++) {
+            vec first, second;
+            draw_normals(&s, p, &first, &second);
+            vec_store(out + j + p * PH_LANES, first);
+            if (j + PH_BLOCK < count)
+                vec_store(out + j + PH_BLOCK + p * PH_LANES, second);
+        }
+    streams_close(&s, rng);
+}
+
 static void fill_points(ph_rng *rng, const ph_box *box, double *rows, size_t row_count)
 {
     streams s;
@@ -81,5 +110,6 @@ static void fill_points(ph_rng *rng, const ph_box *box, double *rows, size_t row
 static const ph_random_kernels random_kernels = {
     .bits = fill_bits,
     .uniform = fill_uniform,
+    .normal = fill_normal,
     .points = fill_points,
 };

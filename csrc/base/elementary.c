@@ -1,0 +1,10 @@
+/* The kernels' elementary functions, one number at a time. */
+#include "base/elementary.h"
+
+#define PH_LANES 1
+#include "base/simd/elementary.inc"
+
+double ph_exp(double x) { return vec_exp(x); }
+double ph_log(double x) { return vec_log(x); }
+double ph_sin(double x) { return vec_sin(x); }
+double ph_cos(double x) { return vec_cos(x); }
