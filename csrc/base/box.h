@@ -31,6 +31,9 @@ static inline double ph_box_clamp(const ph_box *box, size_t j, double x)
     return ph_clamp(x, box->lower[j], box->upper[j]);
 }
 
+/* A cast that is defined for every double. */
+static inline uint64_t ph_to_count(double x) { return (uint64_t)ph_clamp(x, 0, 0x1p63); }
+
 static inline size_t ph_min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t ph_max_size(size_t a, size_t b) { return a > b ? a : b; }
 

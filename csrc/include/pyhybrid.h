@@ -145,7 +145,8 @@ PH_API ph_status ph_set_option(ph_optimizer *optimizer, const char *name, double
 PH_API ph_status ph_set_maximize(ph_optimizer *optimizer, bool maximize);
 /* One byte for each variable; nonzero marks a whole number. */
 PH_API ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer);
-/* A point's constraint values are `inequalities` of g <= 0, then `equalities` of |h| <= tolerance. */
+/* A point's constraint values are `inequalities` of g <= 0, then `equalities` of |h| <= tolerance.
+ */
 PH_API ph_status ph_set_constraints(ph_optimizer *optimizer, size_t inequalities, size_t equalities,
                                     double tolerance);
 /* Points of the box that are evaluated first, exactly as given. Set the integers before these. */
@@ -231,7 +232,7 @@ PH_API bool ph_best_is_feasible(const ph_optimizer *optimizer);
 /* The number of the first evaluation that met the target, from 1, or 0 if none has. */
 PH_API uint64_t ph_target_evaluation(const ph_optimizer *optimizer);
 
-/* The improvements of the best point, in order; of those within 1% in evaluations, the last. That
+/* The improvements of the best feasible value; of those within 1% in evaluations, the last. That
  * bounds their number, which is returned. Each array that is not NULL gets as many entries. */
 PH_API size_t ph_history(const ph_optimizer *optimizer, uint64_t *evaluations,
                          uint64_t *generations, double *values);

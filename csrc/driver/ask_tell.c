@@ -1,0 +1,116 @@
+/* Hands batches to a caller who evaluates them, and matches what comes back. */
+#include <string.h>
+
+#include "driver/optimizer.h"
+
+/* Rows that are wanted and fit in the budget. */
+static size_t count_offered(const ph_optimizer *optimizer)
+{
+    const ph_open_batch *open = &optimizer->open;
+    const uint64_t left = ph_evaluations_left(optimizer);
+    size_t count = 0;
+    for (size_t row = open->settled; row < open->rows && count < left; row++)
+        count += ph_row_is_wanted(open, row);
+    return count;
+}
+
+static size_t next_wanted(const ph_open_batch *open, size_t row)
+{
+    while (row < open->rows && !ph_row_is_wanted(open, row))
+        row++;
+    return row;
+}
+
+/* A caller who rounds or repairs points would else be given the same batch for ever. */
+static void accept_altered_rows(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    if (open->rows == 0)
+        return;
+    for (size_t row = open->settled; row < open->rows; row++)
+        if (open->state[row] == PH_ROW_ALTERED)
+            open->state[row] = PH_ROW_KNOWN;
+    ph_settle(optimizer);
+}
+
+ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count)
+{
+    if (!points || !count)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "ph_ask needs somewhere to put its answer");
+    *points = NULL;
+    *count = 0;
+    ph_status status = ph_start(optimizer);
+    if (status != PH_OK)
+        return status;
+    ph_lift_default_stops(optimizer);
+    if ((status = ph_stop_reason(optimizer)) != PH_OK)
+        return status;
+    accept_altered_rows(optimizer);
+    ph_open_batch_if_none(optimizer);
+    ph_open_batch *open = &optimizer->open;
+    const size_t dim = optimizer->space.user.dim;
+    *points = open->asked;
+    *count = count_offered(optimizer);
+    for (size_t i = 0, row = open->settled; i < *count; i++, row++) {
+        row = next_wanted(open, row);
+        memcpy(open->asked + i * dim, ph_open_point(optimizer, row), dim * sizeof(double));
+    }
+    return PH_OK;
+}
+
+static bool row_holds(const ph_optimizer *optimizer, size_t row, const double *point)
+{
+    const double *x = ph_open_point(optimizer, row);
+    for (size_t j = 0; j < optimizer->space.user.dim; j++)
+        if (x[j] != point[j])
+            return false;
+    return ph_row_is_wanted(&optimizer->open, row);
+}
+
+/* The first wanted row from `from` on that holds the point, or the number of rows. */
+static size_t find_row(const ph_optimizer *optimizer, size_t from, const double *point)
+{
+    while (from < optimizer->open.rows && !row_holds(optimizer, from, point))
+        from++;
+    return from;
+}
+
+ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, const double *values,
+                  const double *constraints)
+{
+    ph_open_batch *open = &optimizer->open;
+    const size_t dim = optimizer->space.user.dim, m = ph_constraint_count(&optimizer->context);
+    if (count && (!values || (m && !constraints)))
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "tell needs the %s of its points",
+                       values ? "constraint values" : "values");
+    ph_status status = ph_check_points(optimizer, "tell", count, points);
+    if (status != PH_OK || (status = ph_start(optimizer)) != PH_OK)
+        return status;
+    /* If as many come back as were offered, point i is in the place of the offered row i. */
+    const bool is_whole_batch = count == count_offered(optimizer);
+    size_t first_wanted = open->settled, place = open->settled;
+    for (size_t i = 0; i < count; i++, points += dim) {
+        const double *g = m ? constraints + i * m : NULL;
+        first_wanted = next_wanted(open, first_wanted);
+        place = next_wanted(open, place);
+        const size_t row = find_row(optimizer, first_wanted, points);
+        if (row < open->rows) {
+            open->value[row] = values[i];
+            if (m)
+                memcpy(open->batch.constraints + row * m, g, m * sizeof *g);
+            ph_take_rows(optimizer, row, 1);
+            continue;
+        }
+        ph_take_guest(optimizer, points, values[i], g);
+        if (is_whole_batch && place < open->rows) {
+            ph_score_row(&optimizer->context, &open->batch, place, ph_signed(optimizer, values[i]),
+                         g);
+            open->state[place++] = PH_ROW_ALTERED;
+        }
+    }
+    if (open->rows)
+        ph_settle(optimizer);
+    return PH_OK;
+}
+
+void ph_count_failures(ph_optimizer *optimizer, uint64_t count) { optimizer->failures += count; }

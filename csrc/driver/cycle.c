@@ -1,0 +1,204 @@
+/* The life of a batch: it is asked for, its rows are scored in any order, and it is told. */
+#include <string.h>
+
+#include "driver/optimizer.h"
+
+static void fill_with_start_points(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    const ph_box *box = &optimizer->context.box;
+    const size_t dim = optimizer->space.user.dim;
+    open->rows = ph_min_size(optimizer->start_count - optimizer->start_used, open->capacity);
+    open->batch.count = 0;
+    for (size_t row = 0; row < open->rows; row++) {
+        const double *point = optimizer->start_points + optimizer->start_used++ * dim;
+        ph_space_to_method(&optimizer->space, box, point, open->batch.x + row * box->stride);
+        memcpy(ph_open_point(optimizer, row), point, dim * sizeof *point);
+        open->state[row] = PH_ROW_UNSCORED;
+    }
+}
+
+static void show_row_to_user(ph_optimizer *optimizer, size_t row)
+{
+    const double *x = optimizer->open.batch.x + row * optimizer->context.box.stride;
+    ph_space_to_user(&optimizer->space, x, ph_open_point(optimizer, row));
+}
+
+/* Marks the rows that the memo knows and those that repeat a row. Returns how many are left. */
+static size_t spare_repeats(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    ph_memo *memo = &optimizer->memo;
+    size_t wanted = 0;
+    for (size_t row = 0; row < open->rows; row++) {
+        const uint64_t tag = ph_memo_tag(memo, &optimizer->space, ph_open_point(optimizer, row));
+        uint32_t *claim = &memo->claim[ph_memo_slot(memo, tag)];
+        open->tags[row] = tag;
+        if (ph_memo_recall(memo, &optimizer->context, tag, &open->batch, row)) {
+            open->state[row] = PH_ROW_KNOWN;
+        } else if (*claim < row && open->tags[*claim] == tag) {
+            open->state[row] = PH_ROW_TWIN;
+            open->twin[row] = *claim;
+        } else {
+            *claim = (uint32_t)row;
+            wanted++;
+        }
+    }
+    return wanted;
+}
+
+/* A generation that proposes nothing new gets one random point, which the method does not see.
+ * So every generation costs an evaluation, and no run can spin. */
+static void add_probe(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    ph_context *context = &optimizer->context;
+    const size_t row = open->rows++;
+    ph_rng_points(&context->rng, &context->box, open->batch.x + row * context->box.stride, 1);
+    if (!optimizer->space.is_identity)
+        show_row_to_user(optimizer, row);
+    ph_memo_find_unscored(&optimizer->memo, &optimizer->space, ph_open_point(optimizer, row));
+    open->state[row] = PH_ROW_UNSCORED;
+}
+
+static void fill_from_method(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    optimizer->context.budget = ph_expected_budget(optimizer);
+    open->batch.ends_generation = true;
+    optimizer->method->ask(optimizer->state, &open->batch);
+    open->rows = open->batch.count;
+    memset(open->state, PH_ROW_UNSCORED, open->rows);
+    if (!optimizer->space.is_identity)
+        for (size_t row = 0; row < open->rows; row++)
+            show_row_to_user(optimizer, row);
+    const size_t wanted = optimizer->memo.slots ? spare_repeats(optimizer) : open->rows;
+    if (wanted == 0 && open->batch.ends_generation && !optimizer->generation_was_paid)
+        add_probe(optimizer);
+}
+
+static void fill_batch(ph_optimizer *optimizer)
+{
+    optimizer->open.holds_start_points = optimizer->start_used < optimizer->start_count;
+    if (optimizer->open.holds_start_points)
+        fill_with_start_points(optimizer);
+    else
+        fill_from_method(optimizer);
+}
+
+void ph_open_batch_if_none(ph_optimizer *optimizer)
+{
+    while (optimizer->open.rows == 0) {
+        fill_batch(optimizer);
+        ph_settle(optimizer);
+    }
+}
+
+static size_t member_of(const ph_optimizer *optimizer, size_t row)
+{
+    const ph_batch *batch = &optimizer->open.batch;
+    return optimizer->method->member_count && row < batch->count ? batch->member[row]
+                                                                 : PH_NO_MEMBER;
+}
+
+static ph_score score_of(const ph_open_batch *open, size_t row)
+{
+    return (ph_score){open->value[row], open->violation[row], open->shortfall[row]};
+}
+
+void ph_offer_best(ph_optimizer *optimizer, const ph_score *score, const double *point,
+                   size_t member, size_t row)
+{
+    ph_incumbent *best = &optimizer->best;
+    const bool wins_tie = optimizer->context.evaluations == 0 || (row > 0 && row < best->row);
+    if (wins_tie ? ph_score_beats(&best->score, score) : !ph_score_beats(score, &best->score))
+        return;
+    *best = (ph_incumbent){*score, best->x, member, row};
+    memcpy(best->x, point, optimizer->space.user.dim * sizeof *point);
+}
+
+void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count)
+{
+    ph_open_batch *open = &optimizer->open;
+    const size_t constraints = ph_constraint_count(&optimizer->context), end = first + count;
+    const double sign = ph_signed(optimizer, 1);
+    if (count == 0)
+        return;
+    ph_score leader = {NAN, NAN, INFINITY};
+    size_t leading_row = first;
+    for (size_t row = first; row < end; row++) {
+        ph_score score = {.value = sign * open->value[row]};
+        if (constraints == 0 && fabs(score.value) <= PH_ORDINARY_VALUE)
+            open->batch.key[row] = open->batch.value[row] = score.value;
+        else
+            score = ph_score_row(&optimizer->context, &open->batch, row, score.value,
+                                 open->batch.constraints + row * constraints);
+        open->value[row] = score.value;
+        open->violation[row] = score.violation;
+        open->shortfall[row] = score.shortfall;
+        if (row == first || ph_score_beats(&score, &leader)) {
+            leader = score;
+            leading_row = row;
+        }
+    }
+    memset(open->state + first, PH_ROW_SCORED, count);
+    if (optimizer->method->member_count)
+        for (size_t row = first; row < ph_min_size(end, open->batch.count); row++)
+            optimizer->member_evaluations[open->batch.member[row]]++;
+    ph_offer_best(optimizer, &leader, ph_open_point(optimizer, leading_row),
+                  member_of(optimizer, leading_row), 1 + leading_row);
+    optimizer->context.evaluations += count;
+    optimizer->generation_was_paid = true;
+    open->scored += count;
+}
+
+/* Returns true if no row is still wanted. */
+static bool enter_rows_in_order(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    ph_context *context = &optimizer->context;
+    ph_memo *memo = &optimizer->memo;
+    const double target = ph_signed(optimizer, optimizer->stops.target);
+    size_t row = open->settled;
+    for (; row < open->rows && !ph_row_is_wanted(open, row); row++) {
+        if (open->state[row] == PH_ROW_SCORED) {
+            const ph_score score = score_of(open, row);
+            ph_progress_enter(&optimizer->progress, &score, context->generation, target);
+            if (memo->slots)
+                ph_memo_keep(memo, context,
+                             ph_memo_tag(memo, &optimizer->space, ph_open_point(optimizer, row)),
+                             &open->batch, row);
+        } else if (open->state[row] == PH_ROW_TWIN && memo->slots) {
+            ph_copy_scores(context, &open->batch, row, &open->batch, open->twin[row]);
+        }
+    }
+    open->settled = row;
+    return row == open->rows;
+}
+
+/* Returns true if that ended a generation. */
+static bool close_batch(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    if (open->holds_start_points)
+        for (size_t row = 0; row < open->rows; row++)
+            optimizer->method->adopt(optimizer->state, &open->batch, row);
+    else
+        optimizer->method->tell(optimizer->state, &open->batch);
+    open->rows = open->batch.count = open->scored = open->settled = optimizer->best.row = 0;
+    return !open->holds_start_points && open->batch.ends_generation;
+}
+
+void ph_settle(ph_optimizer *optimizer)
+{
+    while (enter_rows_in_order(optimizer)) {
+        if (close_batch(optimizer)) {
+            optimizer->context.generation++;
+            optimizer->generation_was_paid = false;
+            ph_adopt_guests(optimizer);
+            return;
+        }
+        /* The rest of a generation may be empty, and must then count as done at once. */
+        fill_batch(optimizer);
+    }
+}

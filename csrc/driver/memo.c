@@ -1,0 +1,85 @@
+#include "driver/memo.h"
+
+#include <string.h>
+
+#include "driver/score.h"
+
+#define MOST_SLOTS 65536
+#define MOST_NUMBERS (1 << 21) /* fewer slots when there are many constraints */
+
+/* How many values the free variable k can take. */
+static double levels(const ph_space *space, size_t k)
+{
+    const size_t j = space->source[k];
+    return ph_space_greatest(space, j) - ph_space_least(space, j) + 1;
+}
+
+void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *context)
+{
+    *memo = (ph_memo){0};
+    if (context->box.integers != space->free)
+        return;
+    double points = 1;
+    for (size_t j = 0; j < space->user.dim; j++)
+        points *= ph_space_greatest(space, j) - ph_space_least(space, j) + 1;
+    const size_t most = ph_min_size(MOST_SLOTS, MOST_NUMBERS / (3 + ph_constraint_count(context)));
+    memo->holds_all = points <= (double)most;
+    memo->slots = memo->holds_all ? (size_t)points : most;
+}
+
+void ph_memo_describe(ph_memo *memo, const ph_context *context, ph_layout *layout)
+{
+    ph_describe_count(layout, "memo.filled", &memo->filled, 0, memo->slots);
+    ph_describe_words(layout, "memo.tag", &memo->tag, memo->slots);
+    ph_describe_scores(layout, context, &memo->scores, memo->slots, memo->slots);
+    memo->claim = ph_describe_scratch(layout, memo->claim, memo->slots, sizeof *memo->claim);
+}
+
+uint64_t ph_memo_tag(const ph_memo *memo, const ph_space *space, const double *point)
+{
+    uint64_t tag = 0;
+    for (size_t k = 0; k < space->free; k++) {
+        const size_t j = space->source[k];
+        const double x = point[j] + 0.0;
+        if (memo->holds_all) {
+            const double digit = ph_clamp(x - space->anchor[j], 0, levels(space, k) - 1);
+            tag = tag * (uint64_t)levels(space, k) + (uint64_t)digit;
+        } else {
+            uint64_t bits;
+            memcpy(&bits, &x, sizeof bits);
+            tag = ph_mix(tag + PH_GOLDEN_GAMMA) ^ bits;
+        }
+    }
+    return (memo->holds_all ? tag : ph_mix(tag) >> 1) + 1;
+}
+
+bool ph_memo_recall(const ph_memo *memo, const ph_context *context, uint64_t tag, ph_batch *batch,
+                    size_t row)
+{
+    const size_t slot = ph_memo_slot(memo, tag);
+    if (memo->tag[slot] != tag)
+        return false;
+    ph_copy_scores(context, batch, row, &memo->scores, slot);
+    return true;
+}
+
+void ph_memo_keep(ph_memo *memo, const ph_context *context, uint64_t tag, const ph_batch *batch,
+                  size_t row)
+{
+    const size_t slot = ph_memo_slot(memo, tag);
+    memo->filled += memo->tag[slot] == 0;
+    memo->tag[slot] = tag;
+    ph_copy_scores(context, &memo->scores, slot, batch, row);
+}
+
+void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *point)
+{
+    if (!memo->holds_all)
+        return;
+    size_t slot = ph_memo_slot(memo, ph_memo_tag(memo, space, point));
+    for (size_t tried = 0; tried < memo->slots && memo->tag[slot]; tried++)
+        slot = slot + 1 < memo->slots ? slot + 1 : 0;
+    for (size_t k = space->free; k-- > 0; slot /= (size_t)levels(space, k))
+        point[space->source[k]] =
+            space->anchor[space->source[k]] + (double)(slot % (size_t)levels(space, k));
+}

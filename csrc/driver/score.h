@@ -1,0 +1,48 @@
+/* How points are ranked. Values here are always to be minimized. */
+#ifndef PH_SCORE_H
+#define PH_SCORE_H
+
+#include <math.h>
+
+#include "base/batch.h"
+
+/* Larger values are squeezed into keys. */
+#define PH_ORDINARY_VALUE 1e100
+
+/* What the driver knows of a point, exactly. */
+typedef struct ph_score {
+    double value;
+    double violation; /* the largest of 0, each g and each |h| */
+    /* Ranks before the value: 0 if feasible, else the violation; infinite for NaN and +inf. */
+    double shortfall;
+} ph_score;
+
+static inline bool ph_score_beats(const ph_score *a, const ph_score *b)
+{
+    if (a->shortfall != b->shortfall)
+        return a->shortfall < b->shortfall;
+    return a->value < b->value || (isnan(b->value) && !isnan(a->value));
+}
+
+/* Writes the key, value and constraints of `row`, and returns its score. `constraints` may be the
+ * row's own. */
+ph_score ph_score_row(const ph_context *context, ph_batch *batch, size_t row, double value,
+                      const double *constraints);
+
+/* The value behind a key, to rounding; NaN if there is none. */
+double ph_key_to_value(double key);
+
+/* Copies what ph_score_row wrote. */
+void ph_copy_scores(const ph_context *context, ph_batch *to, size_t to_row, const ph_batch *from,
+                    size_t from_row);
+
+/* Describes the arrays that ph_score_row writes. */
+void ph_describe_scores(ph_layout *layout, const ph_context *context, ph_batch *batch,
+                        size_t capacity, size_t used);
+
+static inline size_t ph_constraint_count(const ph_context *context)
+{
+    return context->inequalities + context->equalities;
+}
+
+#endif

@@ -1,0 +1,103 @@
+#include "driver/space.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Sizes within 2^-100 and 2^100 stay as they are: products of a few of them cannot overflow. */
+#define ORDINARY_EXPONENT 100
+
+double ph_space_least(const ph_space *space, size_t j)
+{
+    return space->user.is_integer[j] ? ceil(space->user.lower[j]) + 0.0 : space->user.lower[j];
+}
+
+double ph_space_greatest(const ph_space *space, size_t j)
+{
+    return space->user.is_integer[j] ? floor(space->user.upper[j]) + 0.0 : space->user.upper[j];
+}
+
+static bool is_free(const ph_space *space, size_t j)
+{
+    return ph_space_least(space, j) < ph_space_greatest(space, j);
+}
+
+static int scale_exponent(const ph_space *space, size_t j)
+{
+    int exponent;
+    frexp(fmax(fabs(space->user.lower[j]), fabs(space->user.upper[j])), &exponent);
+    return exponent > ORDINARY_EXPONENT || exponent < -ORDINARY_EXPONENT ? exponent : 0;
+}
+
+void ph_space_plan(ph_space *space, ph_box *box)
+{
+    space->free = box->integers = 0;
+    space->is_identity = true;
+    for (size_t j = 0; j < space->user.dim; j++) {
+        const bool free = is_free(space, j), whole = space->user.is_integer[j];
+        space->free += free;
+        const bool rescaled = scale_exponent(space, j) != 0;
+        box->integers += free && whole && !rescaled;
+        if (!free || whole || rescaled)
+            space->is_identity = false;
+    }
+    /* With nothing free, a method gets one variable that leads nowhere. */
+    box->dim = ph_max_size(space->free, 1);
+    box->stride = ph_stride(box->dim);
+}
+
+void ph_space_describe(ph_space *space, ph_box *box, ph_layout *layout)
+{
+    box->lower = ph_describe_scratch(layout, box->lower, box->stride, sizeof(double));
+    box->upper = ph_describe_scratch(layout, box->upper, box->stride, sizeof(double));
+    box->width = ph_describe_scratch(layout, box->width, box->stride, sizeof(double));
+    box->is_integer = ph_describe_scratch(layout, box->is_integer, box->stride, 1);
+    space->source = ph_describe_scratch(layout, space->source, box->dim, sizeof *space->source);
+    space->exponent = ph_describe_scratch(layout, space->exponent, box->dim, sizeof(int));
+    space->anchor = ph_describe_scratch(layout, space->anchor, space->user.dim, sizeof(double));
+}
+
+void ph_space_fill(ph_space *space, ph_box *box)
+{
+    box->upper[0] = box->width[0] = 1;
+    for (size_t j = 0, k = 0; j < space->user.dim; j++) {
+        space->anchor[j] = ph_space_least(space, j);
+        if (!is_free(space, j))
+            continue;
+        const double margin = space->user.is_integer[j] ? 0.5 : 0;
+        space->source[k] = (uint32_t)j;
+        space->exponent[k] = scale_exponent(space, j);
+        box->is_integer[k] = space->user.is_integer[j] && space->exponent[k] == 0;
+        box->lower[k] = ldexp(ph_space_least(space, j) - margin, -space->exponent[k]);
+        box->upper[k] = ldexp(ph_space_greatest(space, j) + margin, -space->exponent[k]);
+        box->width[k] = box->upper[k] - box->lower[k];
+        k++;
+    }
+}
+
+void ph_space_to_user(const ph_space *space, const double *row, double *point)
+{
+    memcpy(point, space->anchor, space->user.dim * sizeof *point);
+    for (size_t k = 0; k < space->free; k++) {
+        const size_t j = space->source[k];
+        double x = space->exponent[k] ? ldexp(row[k], space->exponent[k]) : row[k];
+        if (space->user.is_integer[j])
+            x = round(x) + 0.0;
+        point[j] = ph_clamp(x, space->anchor[j], ph_space_greatest(space, j));
+    }
+}
+
+void ph_space_to_method(const ph_space *space, const ph_box *box, const double *point, double *row)
+{
+    for (size_t k = 0; k < space->free; k++)
+        row[k] = ph_box_clamp(box, k, ldexp(point[space->source[k]], -space->exponent[k]));
+}
+
+size_t ph_space_first_misfit(const ph_space *space, const double *point)
+{
+    const ph_box *user = &space->user;
+    size_t j = 0;
+    while (j < user->dim && point[j] >= user->lower[j] && point[j] <= user->upper[j] &&
+           (!user->is_integer[j] || point[j] == floor(point[j])))
+        j++;
+    return j;
+}

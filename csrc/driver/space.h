@@ -1,0 +1,35 @@
+/* The user's box, and the box that a method sees: without the fixed variables, with extreme ones
+ * rescaled by a power of two, and with whole numbers widened into equal intervals. */
+#ifndef PH_SPACE_H
+#define PH_SPACE_H
+
+#include <stdbool.h>
+
+#include "base/box.h"
+#include "base/layout.h"
+
+typedef struct ph_space {
+    ph_box user;      /* as given; it has no widths */
+    size_t free;      /* variables that can take more than one value */
+    bool is_identity; /* the two boxes are the same, so one row serves both */
+    uint32_t *source; /* for each free variable, its index in the user's point */
+    int *exponent;    /* and the power of two that it is divided by */
+    double *anchor;   /* a user's point that has the fixed variables' values */
+} ph_space;
+
+/* The least and the greatest value that the user's variable j can take. */
+double ph_space_least(const ph_space *space, size_t j);
+double ph_space_greatest(const ph_space *space, size_t j);
+
+/* In this order: plan sets the sizes, describe allocates, and fill writes the method's box. */
+void ph_space_plan(ph_space *space, ph_box *box);
+void ph_space_describe(ph_space *space, ph_box *box, ph_layout *layout);
+void ph_space_fill(ph_space *space, ph_box *box);
+
+void ph_space_to_user(const ph_space *space, const double *row, double *point);
+void ph_space_to_method(const ph_space *space, const ph_box *box, const double *point, double *row);
+
+/* The first variable of a user's point that is outside the box or not whole, or `user.dim`. */
+size_t ph_space_first_misfit(const ph_space *space, const double *point);
+
+#endif

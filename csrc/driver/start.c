@@ -1,0 +1,116 @@
+/* Starts a run: sizes and allocates its state, which is described here. */
+#include <stdlib.h>
+
+#include "driver/optimizer.h"
+
+static void describe_open_batch(ph_optimizer *optimizer, ph_layout *layout)
+{
+    ph_open_batch *open = &optimizer->open;
+    const ph_space *space = &optimizer->space;
+    const size_t room = open->capacity + 1; /* for a probe */
+    ph_describe_count(layout, "batch.rows", &open->rows, 0, room);
+    ph_describe_count(layout, "batch.count", &open->batch.count, 0,
+                      ph_min_size(open->rows, open->capacity));
+    ph_describe_count(layout, "batch.scored", &open->scored, 0, open->rows);
+    ph_describe_count(layout, "batch.settled", &open->settled, 0, open->rows);
+    ph_describe_flag(layout, "batch.ends_generation", &open->batch.ends_generation);
+    ph_describe_flag(layout, "batch.holds_start_points", &open->holds_start_points);
+    /* One more row, as a function's kernel may read past the last. */
+    ph_describe_points(layout, "batch.x", &open->batch.x, &optimizer->context.box, room + 1,
+                       open->rows);
+    if (space->is_identity)
+        open->points = open->batch.x;
+    else
+        ph_describe_points(layout, "batch.points", &open->points, &space->user, room + 1,
+                           open->rows);
+    ph_describe_bytes(layout, "batch.member", &open->batch.member, room, PH_MAX_MEMBERS);
+    ph_describe_bytes(layout, "batch.state", &open->state, room, PH_ROW_STATES);
+    ph_describe_indices(layout, "batch.twin", &open->twin, optimizer->memo.slots ? room : 0, room);
+    ph_describe_some_reals(layout, "batch.value", &open->value, room, open->rows);
+    ph_describe_some_reals(layout, "batch.violation", &open->violation, room, open->rows);
+    ph_describe_some_reals(layout, "batch.shortfall", &open->shortfall, room, open->rows);
+    ph_describe_scores(layout, &optimizer->context, &open->batch, room, open->rows);
+    open->tags = ph_describe_scratch(layout, open->tags, room, sizeof *open->tags);
+    open->asked = ph_describe_scratch(layout, open->asked, room, space->user.dim * sizeof(double));
+}
+
+static void describe_best(ph_optimizer *optimizer, ph_layout *layout)
+{
+    ph_incumbent *best = &optimizer->best;
+    ph_describe_score(layout, "best.score", &best->score);
+    ph_describe_points(layout, "best.x", &best->x, &optimizer->space.user, 1, 1);
+    ph_describe_count(layout, "best.member", &best->member, 0, PH_NO_MEMBER);
+    ph_describe_count(layout, "best.row", &best->row, 0, optimizer->open.rows);
+}
+
+void ph_describe_run(void *handle, ph_layout *layout)
+{
+    ph_optimizer *optimizer = handle;
+    ph_context *context = &optimizer->context;
+    ph_batch *guests = &optimizer->guests;
+    ph_space_describe(&optimizer->space, &context->box, layout);
+    ph_describe_word(layout, "evaluations", &context->evaluations);
+    ph_describe_word(layout, "generation", &context->generation);
+    ph_describe_flag(layout, "generation_was_paid", &optimizer->generation_was_paid);
+    ph_describe_real(layout, "expected_budget", &context->budget);
+    ph_describe_word(layout, "failures", &optimizer->failures);
+    ph_describe_inline_words(layout, "member_evaluations", optimizer->member_evaluations,
+                             PH_MAX_MEMBERS);
+    ph_describe_count(layout, "x0.used", &optimizer->start_used, 0, optimizer->start_count);
+    ph_rng_describe(&context->rng, layout);
+    describe_open_batch(optimizer, layout);
+    describe_best(optimizer, layout);
+    ph_progress_describe(&optimizer->progress, layout);
+    /* The row past the guests is where a new one arrives. */
+    ph_describe_count(layout, "guests.count", &guests->count, 0, PH_MAX_GUESTS);
+    ph_describe_points(layout, "guests.x", &guests->x, &context->box, PH_MAX_GUESTS + 1,
+                       guests->count);
+    ph_describe_scores(layout, context, guests, PH_MAX_GUESTS + 1, guests->count);
+    ph_memo_describe(&optimizer->memo, context, layout);
+    optimizer->method->describe(optimizer->state, layout);
+}
+
+static ph_status configure_and_allocate(ph_optimizer *optimizer)
+{
+    const ph_method *method = optimizer->method;
+    ph_context *context = &optimizer->context;
+    ph_space_plan(&optimizer->space, &context->box);
+    ph_memo_plan(&optimizer->memo, &optimizer->space, context);
+    context->kernels = ph_kernels_select();
+    const char *complaint =
+        method->configure(optimizer->state, context, optimizer->options, &optimizer->open.capacity);
+    if (complaint)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "options of %s: %s", method->name, complaint);
+    const ph_status status = ph_layout_allocate(ph_describe_run, optimizer, &optimizer->block);
+    if (status == PH_ERROR_LIMIT)
+        return ph_fail(optimizer, status,
+                       "%s with batches of %zu points in %zu dimensions needs more than the limit "
+                       "of %g GiB; lower pop_size or the dimension",
+                       method->name, optimizer->open.capacity, optimizer->space.user.dim,
+                       (double)PH_MAX_STATE_BYTES / (1 << 30));
+    return status == PH_OK ? status : ph_fail(optimizer, status, "%s", ph_status_message(status));
+}
+
+ph_status ph_start(ph_optimizer *optimizer)
+{
+    if (optimizer->block)
+        return PH_OK;
+    ph_status status =
+        ph_check_points(optimizer, "x0", optimizer->start_count, optimizer->start_points);
+    if (status != PH_OK)
+        return status;
+    free(optimizer->state);
+    optimizer->state = calloc(1, optimizer->method->state_size);
+    if (!optimizer->state)
+        return ph_fail(optimizer, PH_ERROR_MEMORY, "%s", ph_status_message(PH_ERROR_MEMORY));
+    if ((status = configure_and_allocate(optimizer)) != PH_OK)
+        return status;
+    ph_context *context = &optimizer->context;
+    ph_space_fill(&optimizer->space, &context->box);
+    ph_rng_seed(&context->rng, context->kernels, optimizer->seed);
+    ph_stops_start_clock(optimizer);
+    context->budget = ph_expected_budget(optimizer);
+    if (optimizer->method->init)
+        optimizer->method->init(optimizer->state);
+    return PH_OK;
+}
