@@ -27,6 +27,15 @@ typedef struct ph_context {
     double budget;
 } ph_context;
 
+/* The evaluations that are left. If that is unknown, a horizon that grows with the run. */
+static inline double ph_evaluations_to_plan(const ph_context *context)
+{
+    const double spent = (double)context->evaluations;
+    if (context->budget > spent)
+        return context->budget - spent;
+    return spent + 1000.0 * (double)context->box.dim;
+}
+
 typedef struct ph_batch {
     /* Set by ask. The count may be 0. */
     size_t count;

@@ -1,5 +1,6 @@
 /* Eight streams of xoshiro256++, side by side on every SIMD level. Blackman and Vigna (2021),
- * ACM Trans. Math. Softw. 47(4). Kernels step the streams directly; scalar draws come from a buffer. */
+ * ACM Trans. Math. Softw. 47(4). Kernels step the streams directly; scalar draws come from a
+ * buffer. */
 #ifndef PH_RNG_H
 #define PH_RNG_H
 

@@ -13,6 +13,7 @@ typedef struct ph_kernels {
     const struct ph_variation_kernels *variation;
     const struct ph_formula_kernels *formulas;
     const struct ph_linear_kernels *linear;
+    const struct ph_sampling_kernels *sampling;
 } ph_kernels;
 
 extern const ph_kernels ph_kernels_baseline, ph_kernels_avx2, ph_kernels_avx512;

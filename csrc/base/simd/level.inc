@@ -7,6 +7,7 @@
 
 #include "base/simd/formulas.inc"
 #include "base/simd/linear.inc"
+#include "base/simd/sampling.inc"
 #include "base/simd/variation.inc"
 
 const ph_kernels PH_TABLE = {
@@ -15,4 +16,5 @@ const ph_kernels PH_TABLE = {
     .variation = &variation_kernels,
     .formulas = &formula_kernels,
     .linear = &linear_kernels,
+    .sampling = &sampling_kernels,
 };
