@@ -7,14 +7,18 @@
 #define LN2_HIGH 0x1.62e42fefa2p-1 /* 40 bits, so that its multiples are exact */
 #define LN2_LOW 0x1.9ef35793c7673p-41
 
+#if PH_LANES > 1 && !defined(__clang__) /* clang does better unasked */
+#define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define UNROLLED
+#endif
+
 #define POLYNOMIAL(x, terms) horner(x, terms, sizeof(terms) / sizeof *(terms))
 
 PH_INLINE vec horner(vec x, const double *terms, size_t count)
 {
     vec sum = vec_all(terms[count - 1]);
-#if PH_LANES > 1
-#pragma GCC unroll 16
-#endif
+    UNROLLED
     for (size_t k = count - 1; k > 0; k--)
         sum = sum * x + terms[k - 1];
     return sum;
@@ -40,14 +44,47 @@ PH_INLINE vec squared_fraction(vec x)
     return fraction * fraction;
 }
 
-/* sin^2(pi x), which is (1 - cos(2 pi x)) / 2 without the cancellation. Accurate for every x. */
-PH_INLINE vec vec_sin_pi_squared(vec x)
+/* How many vectors go through a long chain of operations side by side. A processor looks too short
+ * a way ahead to overlap such chains by itself. */
+#define WAYS (PH_LANES == 8 ? 8 : 4)
+
+/* Keeps the compiler from sorting the chains apart again. */
+#ifdef PH_X86
+#define KEEP_IN_STEP(v) __asm__ volatile("" : "+v"(v))
+#else
+#define KEEP_IN_STEP(v) (void)(v)
+#endif
+
+/* Turns each x into (amplitude sin(pi x))^2. That is accurate for every x, and stands for a
+ * multiple of 1 - cos(2 pi x) without the cancellation. */
+PH_INLINE void sin_pi_squared_each(vec *x, size_t ways, double amplitude)
 {
     static const double sine_over_x[] = {
         3.1415926535897927,  -5.1677127800497855,    2.5501640398618677,    -0.599264528825224,
         0.08214587881631043, -0.0073703643265304155, 0.0004659870158043378, -2.113362735205297e-05};
-    const vec square = squared_fraction(x), ratio = POLYNOMIAL(square, sine_over_x);
-    return square * (ratio * ratio);
+    vec ratio[WAYS];
+    UNROLLED
+    for (size_t w = 0; w < ways; w++) {
+        x[w] = squared_fraction(x[w]);
+        ratio[w] = vec_all(amplitude * sine_over_x[7]);
+    }
+    UNROLLED
+    for (size_t k = 7; k > 0; k--) {
+        UNROLLED
+        for (size_t w = 0; w < ways; w++) {
+            ratio[w] = ratio[w] * x[w] + amplitude * sine_over_x[k - 1];
+            KEEP_IN_STEP(ratio[w]);
+        }
+    }
+    UNROLLED
+    for (size_t w = 0; w < ways; w++)
+        x[w] *= ratio[w] * ratio[w];
+}
+
+PH_INLINE vec vec_sin_pi_squared(vec x)
+{
+    sin_pi_squared_each(&x, 1, 1.0);
+    return x;
 }
 
 /* The next two are for |x| <= pi/4. */

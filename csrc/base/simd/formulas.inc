@@ -13,8 +13,10 @@ PH_INLINE vec martin_gaddy(vec x, vec y) { return squared(x - y) + squared(x + y
 
 PH_INLINE vec bohachevsky(vec x, vec y)
 {
-    return (x * x + 2.0 * y * y) +
-           (0.6 * vec_sin_pi_squared(1.5 * x) + 0.8 * vec_sin_pi_squared(2.0 * y));
+    x = nudge(x);
+    y = nudge(y);
+    const vec ripples = 0.6 * vec_sin_pi_squared(1.5 * x) + 0.8 * vec_sin_pi_squared(2.0 * y);
+    return drop_nudge(x * x + 2.0 * y * y + ripples);
 }
 
 PH_INLINE vec easom(vec x, vec y) { return -vec_cos(x) * vec_cos(y) * vec_exp(-(x * x + y * y)); }
@@ -34,13 +36,6 @@ PH_INLINE vec needle(vec x, vec y)
 /* ---- Functions of any dimension: a term for each coordinate, then a finish ---- */
 
 PH_INLINE totals just(vec term) { return (totals){term, vec_all(0.0)}; }
-PH_INLINE vec add(vec a, vec b) { return a + b; }
-
-PH_INLINE vec the_sum(totals t, row_ends ends)
-{
-    (void)ends;
-    return t.sum;
-}
 
 PH_INLINE totals if_weighted(coordinate c, vec term)
 {
@@ -51,20 +46,16 @@ PH_INLINE totals sphere_term(coordinate c) { return just(c.z * c.z); }
 PH_INLINE totals ellipsoid_term(coordinate c) { return just(c.weight * (c.z * c.z)); }
 PH_INLINE totals quartic_term(coordinate c) { return just(c.weight * squared(c.z * c.z)); }
 
-PH_INLINE totals rastrigin_term(coordinate c)
-{
-    return just(c.z * c.z + 20.0 * vec_sin_pi_squared(c.z));
-}
+PH_INLINE vec offset_phase(coordinate c) { return c.z; }
+PH_INLINE totals rastrigin_term(coordinate c) { return just(c.z * c.z + c.wave); }
 
 PH_INLINE totals rosenbrock_term(coordinate c)
 {
     return if_weighted(c, 100.0 * squared(c.z * (c.z + 2.0) - c.next) + c.z * c.z);
 }
 
-PH_INLINE totals griewank_term(coordinate c)
-{
-    return (totals){c.z * c.z, 2.0 * vec_sin_pi_squared(c.z * c.weight)};
-}
+PH_INLINE vec griewank_phase(coordinate c) { return c.z * c.weight; }
+PH_INLINE totals griewank_term(coordinate c) { return (totals){c.z * c.z, c.wave}; }
 
 /* The product of cosines is carried as its shortfall from 1. */
 PH_INLINE vec griewank_merge(vec a, vec b) { return a + b * (1.0 - a); }
@@ -75,7 +66,7 @@ PH_INLINE vec griewank_finish(totals t, row_ends ends)
     return t.sum / 4000.0 + t.other;
 }
 
-PH_INLINE totals ackley_term(coordinate c) { return (totals){c.z * c.z, vec_sin_pi_squared(c.z)}; }
+PH_INLINE totals ackley_term(coordinate c) { return (totals){c.z * c.z, c.wave}; }
 
 PH_INLINE vec ackley_finish(totals t, row_ends ends)
 {
@@ -100,10 +91,11 @@ PH_INLINE totals schwefel_term(coordinate c)
     return just(vec_select(vec_less(vec_abs(c.z), vec_all(8.0)), close, distant));
 }
 
+PH_INLINE vec levy_phase(coordinate c) { return 0.25 * c.z + 1 / PH_PI; }
+
 PH_INLINE totals levy_term(coordinate c)
 {
-    const vec u = 0.25 * c.z;
-    return if_weighted(c, u * u * (1.0 + 10.0 * vec_sin_pi_squared(u + 1 / PH_PI)));
+    return if_weighted(c, squared(0.25 * c.z) * (1.0 + c.wave));
 }
 
 PH_INLINE vec levy_finish(totals t, row_ends ends)
@@ -123,11 +115,11 @@ PH_INLINE vec levy_finish(totals t, row_ends ends)
         sweep_plane(count, offsets, values, name);                                                 \
     }
 
-#define KERNEL(name, merge, finish)                                                                \
+#define KERNEL(name, ...)                                                                          \
     static void name##_rows(size_t dim, const double *weights, size_t count,                       \
                             const double *offsets, double *values)                                 \
     {                                                                                              \
-        sweep(dim, weights, count, offsets, values, name##_term, merge, finish);                   \
+        sweep((formula_parts){__VA_ARGS__}, dim, weights, count, offsets, values);                 \
     }
 
 PLANE_KERNEL(martin_gaddy)
@@ -135,15 +127,18 @@ PLANE_KERNEL(bohachevsky)
 PLANE_KERNEL(easom)
 PLANE_KERNEL(schaffer_f6)
 PLANE_KERNEL(needle)
-KERNEL(sphere, add, the_sum)
-KERNEL(ellipsoid, add, the_sum)
-KERNEL(quartic, add, the_sum)
-KERNEL(rastrigin, add, the_sum)
-KERNEL(rosenbrock, add, the_sum)
-KERNEL(griewank, griewank_merge, griewank_finish)
-KERNEL(ackley, add, ackley_finish)
-KERNEL(schwefel, add, the_sum)
-KERNEL(levy, add, levy_finish)
+KERNEL(sphere, .is_nudged = true, .term = sphere_term)
+KERNEL(ellipsoid, .is_nudged = true, .term = ellipsoid_term)
+KERNEL(quartic, .term = quartic_term)
+KERNEL(rastrigin, .is_nudged = true, .phase = offset_phase, .amplitude = sqrt(20),
+       .term = rastrigin_term)
+KERNEL(rosenbrock, .term = rosenbrock_term)
+KERNEL(griewank, .is_nudged = true, .phase = griewank_phase, .amplitude = sqrt(2),
+       .term = griewank_term, .merge = griewank_merge, .finish = griewank_finish)
+KERNEL(ackley, .is_nudged = true, .phase = offset_phase, .amplitude = 1, .term = ackley_term,
+       .finish = ackley_finish)
+KERNEL(schwefel, .term = schwefel_term)
+KERNEL(levy, .phase = levy_phase, .amplitude = sqrt(10), .term = levy_term, .finish = levy_finish)
 
 static void shift_rows(size_t dim, const double *origin, size_t count, const double *rows,
                        double *offsets)

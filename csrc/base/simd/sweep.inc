@@ -1,6 +1,8 @@
 /* Runs a formula over a batch of padded rows, PH_LANES points at a time. Vectors run along the
  * rows, or across the points where rows are short. That choice follows the dimension alone, so a
  * point has the same value in any batch. */
+#include <stdbool.h>
+
 #include "base/simd/vec.h"
 
 #define LONGEST_SHORT_ROW 6
@@ -12,6 +14,7 @@ typedef struct {
 
 typedef struct {
     vec z, next, weight;
+    vec wave; /* (amplitude sin(pi phase))^2, for a formula that has a phase */
 } coordinate;
 
 typedef struct {
@@ -19,15 +22,25 @@ typedef struct {
     double dim;
 } row_ends;
 
-/* The parts of a formula. They are all inlined, so what it does not use costs nothing. */
-typedef totals (*term_part)(coordinate c);
-typedef vec (*merge_part)(vec other, vec more);
-typedef vec (*finish_part)(totals t, row_ends ends);
+/* All but the term may be left out. They are inlined, so what is not used costs nothing. */
+typedef struct {
+    bool is_nudged;
+    vec (*phase)(coordinate c);
+    double amplitude;
+    totals (*term)(coordinate c);
+    vec (*merge)(vec other, vec more);      /* by default, addition */
+    vec (*finish)(totals t, row_ends ends); /* by default, the sum */
+} formula_parts;
 
-/* Converging runs would otherwise settle among subnormal squares, which are very slow. */
-PH_INLINE vec flush_tiny(vec z)
+PH_INLINE totals no_totals(void) { return (totals){vec_all(0.0), vec_all(0.0)}; }
+
+/* A run that converges on the origin would settle among subnormal squares, which are very slow. One
+ * addition keeps every square clear of them, and what it leaves in a total is dropped. */
+PH_INLINE vec nudge(vec z) { return z + 0x1p-440; }
+
+PH_INLINE vec drop_nudge(vec total)
 {
-    return vec_select(vec_less(vec_abs(z), vec_all(0x1p-490)), vec_all(0.0), z);
+    return vec_select(vec_less(vec_abs(total), vec_all(0x1p-800)), vec_all(0.0), total);
 }
 
 /* Lists f(0), f(1), ... for as many lanes as there are. */
@@ -44,9 +57,9 @@ PH_INLINE vec flush_tiny(vec z)
 /* Coordinate j of `live` rows. The spare lanes repeat the last row. */
 PH_INLINE vec load_column(const double *rows, size_t stride, size_t live, size_t j)
 {
-#define ITEM(lane) rows[ph_min_size(lane, live - 1) * stride + j]
-    return flush_tiny((vec){EACH_LANE(ITEM)});
-#undef ITEM
+#define OWN_ROW(lane) rows[lane * stride + j]
+#define LIVE_ROW(lane) rows[ph_min_size(lane, live - 1) * stride + j]
+    return live == PH_LANES ? (vec){EACH_LANE(OWN_ROW)} : (vec){EACH_LANE(LIVE_ROW)};
 }
 
 PH_INLINE void store_live(double *values, size_t live, vec v)
@@ -72,72 +85,105 @@ PH_INLINE void store_live(double *values, size_t live, vec v)
 #define PICK(a, b, place) __builtin_shuffle(a, b, (vbits){EACH_LANE(place)})
 #endif
 
-PH_INLINE totals merge_totals(totals a, totals b, merge_part merge)
+PH_INLINE totals merge_totals(formula_parts f, totals a, totals b)
 {
-    return (totals){a.sum + b.sum, merge(a.other, b.other)};
+    return (totals){a.sum + b.sum, f.merge ? f.merge(a.other, b.other) : a.other + b.other};
 }
 
-PH_INLINE totals merge_neighbours(totals a, totals b, merge_part merge)
+PH_INLINE totals merge_neighbours(formula_parts f, totals a, totals b)
 {
     const totals even = {PICK(a.sum, b.sum, EVEN), PICK(a.other, b.other, EVEN)};
     const totals odd = {PICK(a.sum, b.sum, ODD), PICK(a.other, b.other, ODD)};
-    return merge_totals(even, odd, merge);
+    return merge_totals(f, even, odd);
 }
 
-PH_INLINE totals term_at(const double *row, const double *weights, size_t j, term_part term)
+PH_INLINE void add_terms(formula_parts f, size_t ways, coordinate *c, totals *t)
 {
-    return term((coordinate){flush_tiny(vec_load(row + j)), flush_tiny(vec_load(row + j + 1)),
-                             vec_load(weights + j)});
-}
-
-PH_INLINE totals along_rows(size_t stride, const double *weights, const double *rows, size_t live,
-                            term_part term, merge_part merge)
-{
-    /* One block of partial totals for each row, which three rounds merge into one lane. */
-    vec sum[PH_BLOCK], other[PH_BLOCK];
-    for (size_t k = 0; k < live * PH_PARTS; k++) {
-        const double *row = rows + k / PH_PARTS * stride;
-        const size_t start = k % PH_PARTS * PH_LANES;
-        totals t = term_at(row, weights, start, term);
-        for (size_t j = start + PH_BLOCK; j < stride; j += PH_BLOCK)
-            t = merge_totals(t, term_at(row, weights, j, term), merge);
-        sum[k] = t.sum;
-        other[k] = t.other;
+    vec wave[WAYS];
+    UNROLLED
+    for (size_t w = 0; w < ways; w++) {
+        c[w].z = f.is_nudged ? nudge(c[w].z) : c[w].z;
+        wave[w] = f.phase ? f.phase(c[w]) : vec_all(0.0);
     }
-    for (size_t k = live * PH_PARTS; k < PH_BLOCK; k++)
-        sum[k] = other[k] = vec_all(0.0);
-#define PAIR(k)                                                                                    \
-    merge_neighbours((totals){sum[k], other[k]}, (totals){sum[k + 1], other[k + 1]}, merge)
-    return merge_neighbours(merge_neighbours(PAIR(0), PAIR(2), merge),
-                            merge_neighbours(PAIR(4), PAIR(6), merge), merge);
-#undef PAIR
+    if (f.phase)
+        sin_pi_squared_each(wave, ways, f.amplitude);
+    UNROLLED
+    for (size_t w = 0; w < ways; w++) {
+        c[w].wave = wave[w];
+        t[w] = merge_totals(f, t[w], f.term(c[w]));
+    }
 }
 
-PH_INLINE totals across_points(size_t dim, const double *weights, const double *rows, size_t live,
-                               term_part term, merge_part merge)
+/* Strand k is part k % PH_PARTS of every block of row k / PH_PARTS. */
+PH_INLINE void sum_strands(formula_parts f, size_t ways, size_t first, size_t stride,
+                           const double *weights, const double *rows, totals *strands)
 {
-    totals t = {vec_all(0.0), vec_all(0.0)};
+    totals t[WAYS];
+    UNROLLED
+    for (size_t w = 0; w < ways; w++)
+        t[w] = no_totals();
+    for (size_t block = 0; block < stride; block += PH_BLOCK) {
+        coordinate c[WAYS];
+        UNROLLED
+        for (size_t w = 0; w < ways; w++) {
+            const size_t j = block + (first + w) % PH_PARTS * PH_LANES;
+            const double *z = rows + (first + w) / PH_PARTS * stride + j;
+            c[w] = (coordinate){
+                .z = vec_load(z), .next = vec_load(z + 1), .weight = vec_load(weights + j)};
+        }
+        add_terms(f, ways, c, t);
+    }
+    UNROLLED
+    for (size_t w = 0; w < ways; w++)
+        strands[first + w] = t[w];
+}
+
+PH_INLINE totals along_rows(formula_parts f, size_t stride, const double *weights,
+                            const double *rows, size_t live)
+{
+    totals t[PH_BLOCK];
+    size_t k = 0;
+    for (; k + WAYS <= live * PH_PARTS; k += WAYS)
+        sum_strands(f, WAYS, k, stride, weights, rows, t);
+    for (; WAYS > 4 && k + 4 <= live * PH_PARTS; k += 4)
+        sum_strands(f, 4, k, stride, weights, rows, t);
+    for (; k < live * PH_PARTS; k++)
+        sum_strands(f, 1, k, stride, weights, rows, t);
+    for (; k < PH_BLOCK; k++)
+        t[k] = no_totals();
+    /* Three rounds leave one lane for each row. */
+    const totals a = merge_neighbours(f, t[0], t[1]), b = merge_neighbours(f, t[2], t[3]);
+    const totals c = merge_neighbours(f, t[4], t[5]), d = merge_neighbours(f, t[6], t[7]);
+    return merge_neighbours(f, merge_neighbours(f, a, b), merge_neighbours(f, c, d));
+}
+
+PH_INLINE totals across_points(formula_parts f, size_t dim, const double *weights,
+                               const double *rows, size_t live)
+{
+    totals t = no_totals();
     for (size_t j = 0; j < dim; j++) {
-        const coordinate c = {load_column(rows, PH_BLOCK, live, j),
-                              load_column(rows, PH_BLOCK, live, j + 1), vec_all(weights[j])};
-        t = merge_totals(t, term(c), merge);
+        coordinate c = {.z = load_column(rows, PH_BLOCK, live, j),
+                        .next = load_column(rows, PH_BLOCK, live, j + 1),
+                        .weight = vec_all(weights[j])};
+        add_terms(f, 1, &c, &t);
     }
     return t;
 }
 
-PH_INLINE void sweep(size_t dim, const double *weights, size_t count, const double *rows,
-                     double *values, term_part term, merge_part merge, finish_part finish)
+PH_INLINE void sweep(formula_parts f, size_t dim, const double *weights, size_t count,
+                     const double *rows, double *values)
 {
     const size_t stride = ph_stride(dim);
     for (size_t i = 0; i < count; i += PH_LANES) {
         const double *group = rows + i * stride;
         const size_t live = ph_min_size(count - i, PH_LANES);
-        const totals t = dim <= LONGEST_SHORT_ROW
-                             ? across_points(dim, weights, group, live, term, merge)
-                             : along_rows(stride, weights, group, live, term, merge);
+        totals t = dim <= LONGEST_SHORT_ROW ? across_points(f, dim, weights, group, live)
+                                            : along_rows(f, stride, weights, group, live);
+        if (f.is_nudged)
+            t = (totals){drop_nudge(t.sum), drop_nudge(t.other)};
         const row_ends ends = {load_column(group, stride, live, 0),
                                load_column(group, stride, live, dim - 1), (double)dim};
-        store_live(values + i, live, finish(t, ends));
+        store_live(values + i, live, f.finish ? f.finish(t, ends) : t.sum);
     }
 }
 
