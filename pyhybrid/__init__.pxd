@@ -1,0 +1,1 @@
+from pyhybrid.capi cimport *  # no-cython-lint

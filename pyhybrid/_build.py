@@ -1,0 +1,26 @@
+"""Facts about this build, for bug reports and for extensions."""
+
+import os
+
+from pyhybrid import _registry
+
+
+def build_info() -> dict[str, str | int]:
+    """Return the ``version``, the ``simd`` level in use and the ``format_version`` of saved runs.
+
+    The level is "baseline", "avx2", "avx512", "neon" or "plain". The environment variable
+    ``PYHYBRID_SIMD`` caps it.
+    """
+    return {
+        "version": _registry.VERSION,
+        "simd": _registry.simd_level(),
+        "format_version": _registry.FORMAT_VERSION,
+    }
+
+
+def get_include() -> str:
+    """Return the folder of ``pyhybrid.h``, for a Cython module that cimports pyhybrid.
+
+    Use it as ``Extension("mine", ["mine.pyx"], include_dirs=[pyhybrid.get_include()])``.
+    """
+    return os.path.join(os.path.dirname(__file__), "include")

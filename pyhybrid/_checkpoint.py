@@ -1,0 +1,96 @@
+"""Keeps a run in a file as it goes, and takes it up from there."""
+
+import math
+import os
+import time
+import warnings
+
+import numpy as np
+
+from pyhybrid import _saved
+from pyhybrid._handle import Handle
+from pyhybrid._problem import Problem
+
+_INTERVAL = 2.0  # seconds
+_WORK_PER_SAVE = 20  # a large state is saved less often, so that saving takes 5% of the time
+_ROUNDING = 1e-9  # by which another machine's value may differ
+
+
+def _score(problem: Problem, x: np.ndarray) -> tuple[float, float]:
+    """The value and the largest violation at `x`, or NaNs if it cannot be evaluated."""
+    values, rows, _, _, error = problem.scorer().evaluate(x[np.newaxis], 0, math.inf)
+    if isinstance(error, Exception):
+        return math.nan, math.nan
+    if error is not None:
+        raise error
+    inequalities = problem.constraints.inequalities if problem.constraints else 0
+    violations = [0, *rows[0, :inequalities], *abs(rows[0, inequalities:])]
+    return float(values[0]), float(np.max(violations))
+
+
+def _changed_objective(handle: Handle, problem: Problem) -> str | None:
+    """Score the stored best point again, and say how the outcome differs, noise aside."""
+    x, value, violation, _ = handle.best()
+    if math.isnan(value):
+        return None
+    now = _score(problem, x)
+    if not math.isclose(now[0], value, rel_tol=_ROUNDING):
+        change = f"objective: its best point had the value {value!r}, and now has {now[0]!r}"
+    elif not math.isclose(now[1], violation, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
+        change = f"constraints: its best point violated them by {violation!r}, now by {now[1]!r}"
+    else:
+        return None
+    return change if np.array_equal(_score(problem, x), now) else None
+
+
+class Checkpoint:
+    """The file of one call of `minimize`."""
+
+    def __init__(self, path: object) -> None:
+        self._path = _saved.read_path("checkpoint", path)
+        self._stored = _saved.read_file(self._path) if os.path.exists(self._path) else None
+        self._due = 0.0
+
+    def _refusal(self, cause: str) -> ValueError:
+        return ValueError(
+            f"checkpoint {self._path} is from a run that differs in its {cause}. "
+            "Give another path, or delete the file to start afresh"
+        )
+
+    def resume(self, fresh: Handle, problem: Problem, any_seed: bool) -> Handle:
+        """Return the stored run if there is one, or refuse it if it is not the run of this call."""
+        from pyhybrid._fingerprint import fingerprint
+
+        parts = problem.constraints.parts if problem.constraints else []
+        digest = fingerprint(problem.fun, problem.args, [vars(part) for part in parts])
+        handle = self._stored or fresh
+        setting = handle.differing_setting(fresh)
+        if setting in ("dimension", "method", "seed") and not (any_seed and setting == "seed"):
+            name = "dim" if setting == "dimension" else setting
+            raise self._refusal(f"{setting}: {getattr(handle, name)}, not {getattr(fresh, name)}")
+        if setting not in (None, "seed"):
+            raise self._refusal(str(setting))
+        problem.seed = handle.seed
+        if handle.notes.get("objective") != digest:
+            change = _changed_objective(handle, problem)
+            if change:
+                raise self._refusal(change)
+        handle.notes["objective"] = digest
+        return handle
+
+    def save(self, handle: Handle) -> None:
+        started = time.monotonic()
+        _saved.write_file(self._path, handle)
+        now = time.monotonic()
+        self._due = now + max(_INTERVAL, _WORK_PER_SAVE * (now - started))
+
+    def save_if_due(self, handle: Handle) -> None:
+        if time.monotonic() >= self._due:
+            self.save(handle)
+
+    def save_after_error(self, handle: Handle) -> None:
+        """Save, but never hide the exception that is on its way out."""
+        try:
+            self.save(handle)
+        except (OSError, ValueError, MemoryError) as error:
+            warnings.warn(f"the checkpoint is out of date: {error}", RuntimeWarning, stacklevel=2)

@@ -1,0 +1,6 @@
+from pyhybrid cimport capi as c
+
+
+cdef class Handle:
+    cdef c.ph_optimizer *pointer
+    cdef public dict notes

@@ -1,0 +1,143 @@
+"""Calls a built-in or a compiled objective. Only Python constraints need the GIL."""
+
+cimport numpy as cnp
+from libc.stdint cimport uint64_t, uintptr_t
+from libc.string cimport memcpy
+
+from pyhybrid cimport capi as c
+from pyhybrid._arrays cimport doubles, new_vector
+from pyhybrid._clock cimport coarse_now
+from pyhybrid._function cimport NativeFunction
+from pyhybrid._scorer cimport Rows, Scorer
+from pyhybrid._status cimport check
+
+from pyhybrid._unraisable import diverted_to
+
+cnp.import_array()
+
+ctypedef double (*scipy_objective)(int dim, double *x, void *data) noexcept nogil
+
+
+cdef class BuiltinScorer(Scorer):
+    """Evaluates a benchmark function, whose noise comes from the run's `seed`."""
+
+    cdef NativeFunction function
+    cdef uint64_t seed
+
+    def __init__(
+        self, NativeFunction function not None, uint64_t seed, constraints, bint skips_errors
+    ):
+        Scorer.__init__(self, constraints, skips_errors)
+        self.function = function
+        self.seed = seed
+
+    cdef object call(self, const Rows *rows, size_t i):
+        cdef const double *x = rows.points + i * rows.stride
+        cdef double value = 0
+        check(
+            c.ph_function_evaluate(self.function.pointer, 1, x, &value, self.seed, rows.first + i),
+            NULL,
+        )
+        return value
+
+    cdef c.ph_status drive(self, double seconds, unsigned flags) noexcept:
+        if self.width:
+            return Scorer.drive(self, seconds, flags)
+        with nogil:
+            return c.ph_run_function(self.optimizer, self.function.pointer, seconds, flags)
+
+
+cdef class CompiledScorer(Scorer):
+    """Calls a C function pointer on a copy of each point."""
+
+    cdef object compiled  # keeps the code and its data alive
+    cdef void *address
+    cdef void *data
+    cdef bint takes_int
+    cdef cnp.ndarray scratch
+    cdef double *x
+    cdef object raised
+    cdef bint has_raised
+
+    def __init__(self, compiled, size_t dim, constraints, bint skips_errors):
+        Scorer.__init__(self, constraints, skips_errors)
+        self.compiled = compiled
+        self.address = <void *><uintptr_t>compiled.address
+        self.data = <void *><uintptr_t>compiled.data
+        self.takes_int = compiled.takes_int
+        self.scratch = new_vector(dim, cnp.NPY_DOUBLE)
+        self.x = doubles(self.scratch, dim)
+
+    def advance(self, handle, seconds, flags) -> None:
+        with diverted_to(self.keep):
+            Scorer.advance(self, handle, seconds, flags)
+
+    def evaluate(self, points, first, seconds) -> tuple:
+        with diverted_to(self.keep):
+            return Scorer.evaluate(self, points, first, seconds)
+
+    def keep(self, error) -> None:
+        """Note that the call in progress has raised, so that its result is no value."""
+        self.raised = error
+        self.has_raised = True
+
+    cdef object take_raised(self):
+        error, self.raised, self.has_raised = self.raised, None, False
+        return error
+
+    cdef inline double value_of(self, const Rows *rows, size_t i) noexcept nogil:
+        memcpy(self.x, rows.points + i * rows.stride, rows.dim * sizeof(double))
+        if self.takes_int:
+            return (<scipy_objective>self.address)(<int>rows.dim, self.x, self.data)
+        return (<c.ph_objective>self.address)(rows.dim, self.x, self.data)
+
+    cdef object call(self, const Rows *rows, size_t i):
+        cdef double value
+        with nogil:
+            value = self.value_of(rows, i)
+        if self.has_raised:
+            raise self.take_raised()
+        return value
+
+    cdef bint skips(self, Rows *rows, size_t i) noexcept with gil:
+        try:
+            self.fail(rows, i, self.take_raised())
+        except BaseException as error:
+            self.error = error
+            return False
+        return True
+
+    cdef size_t score_unconstrained(self, Rows *rows) noexcept nogil:
+        cdef size_t i
+        for i in range(rows.count):
+            rows.values[i] = self.value_of(rows, i)
+            if self.has_raised and not self.skips(rows, i):
+                return i
+            if coarse_now() > self.deadline:
+                return i + 1
+        return rows.count
+
+    cdef size_t score(self, Rows *rows) noexcept:
+        if self.width:
+            return Scorer.score(self, rows)
+        with nogil:
+            return self.score_unconstrained(rows)
+
+    cdef c.ph_status drive(self, double seconds, unsigned flags) noexcept:
+        if self.width:
+            return Scorer.drive(self, seconds, flags)
+        with nogil:
+            return c.ph_run_batches(self.optimizer, score_compiled, <void *>self, seconds, flags)
+
+
+cdef size_t score_compiled(
+    size_t count,
+    size_t dim,
+    size_t stride,
+    const double *points,
+    double *values,
+    double *constraints,
+    void *scorer,
+) noexcept nogil:
+    cdef Rows rows = Rows(count, dim, stride, points, values, constraints, 0)
+    return (<CompiledScorer>scorer).score_unconstrained(&rows)

@@ -1,0 +1,10 @@
+from pyhybrid._checks import Floats
+from pyhybrid._handle import Handle
+
+ONE_GENERATION: int
+
+class Scorer:
+    def advance(self, handle: Handle, seconds: float, flags: int) -> None: ...
+    def evaluate(
+        self, points: Floats, first: int, seconds: float
+    ) -> tuple[Floats, Floats, int, str | None, BaseException | None]: ...

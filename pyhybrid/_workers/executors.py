@@ -1,0 +1,58 @@
+"""What a pool of workers is, and the pools that are plain executors."""
+
+from abc import ABC, abstractmethod
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+
+from pyhybrid._checks import Floats
+from pyhybrid._problem import Problem
+from pyhybrid._workers.task import Scores, score
+
+UNKNOWN_WIDTH = 1024  # tasks in flight for an executor that does not tell its size
+
+
+class Pool(ABC):
+    """Runs `width` tasks at a time."""
+
+    width: int
+
+    @abstractmethod
+    def submit(self, points: Floats, first: int) -> Future[Scores]:
+        """Start on some points, the first of which is evaluation number `first`."""
+
+    def recall(self, future: Future[Scores]) -> bool:
+        """Take back a task, if it is known not to have begun."""
+        return future.cancel()
+
+    def outlives(self, error: BaseException) -> bool:
+        """Whether a task failed because its worker died, and the pool can go on."""
+        return False
+
+    def check(self) -> None:
+        """Raise if tasks can no longer finish."""
+        return
+
+    def close(self) -> None:
+        """End the workers, if they are ours."""
+        return
+
+
+class ExecutorPool(Pool):
+    """The user's executor, which stays open."""
+
+    def __init__(self, executor: Executor, problem: Problem) -> None:
+        self._executor = executor
+        self._problem = problem
+        self.width = getattr(executor, "_max_workers", None) or UNKNOWN_WIDTH
+
+    def submit(self, points: Floats, first: int) -> Future[Scores]:
+        return self._executor.submit(score, self._problem, points, first)
+
+
+class ThreadPool(ExecutorPool):
+    """Our own threads, for an objective that runs without the GIL."""
+
+    def __init__(self, count: int, problem: Problem) -> None:
+        super().__init__(ThreadPoolExecutor(count, "pyhybrid"), problem)
+
+    def close(self) -> None:
+        self._executor.shutdown(cancel_futures=True)

@@ -1,0 +1,31 @@
+"""A problem that is pickled once, and unpickled once in each process that gets it."""
+
+import pickle
+
+from pyhybrid._checks import Floats
+from pyhybrid._problem import Problem
+from pyhybrid._workers.task import Scores, score
+
+
+class Shipment:
+    """Unpickles in its first task, so that a failure to do so comes back as that task's error."""
+
+    def __init__(self, problem: Problem) -> None:
+        import cloudpickle
+
+        try:
+            self._pickled: bytes = cloudpickle.dumps(problem)
+        except Exception as error:
+            raise TypeError(
+                f"workers needs a fun, args and constraints that can be pickled: {error}. "
+                "A ThreadPoolExecutor as workers takes any"
+            ) from error
+        self._problem: Problem | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_problem": None}
+
+    def score(self, points: Floats, first: int) -> Scores:
+        if self._problem is None:
+            self._problem = pickle.loads(self._pickled)
+        return score(self._problem, points, first)
