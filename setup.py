@@ -11,7 +11,7 @@ from setuptools.command.build_ext import build_ext
 
 HEADER = Path("csrc/include/pyhybrid.h")
 GENERATED = Path("build/cython")
-CORE_FOLDERS = ["base", "base/simd", "operators", "functions", "methods", "driver"]
+CORE_FOLDERS = ["base", "base/simd", "operators", "functions", "members", "methods", "driver"]
 # Contraction would make a seed's bits depend on the processor.
 FLAGS = ["-std=c11", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
 
@@ -31,7 +31,7 @@ def core() -> Extension:
     return Extension(
         "pyhybrid.capi",
         [source.as_posix(), *files("csrc", *(f"{folder}/*.c" for folder in CORE_FOLDERS))],
-        depends=files("csrc", "**/*.h", "**/*.inc"),
+        depends=["setup.py", *files("csrc", "**/*.h", "**/*.inc")],
         include_dirs=["csrc", "csrc/include"],
         libraries=["m"],
         extra_compile_args=[*FLAGS, "-O3"],

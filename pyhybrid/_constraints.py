@@ -1,4 +1,4 @@
-"""Turns constraints, in our form and SciPy's, into a row of g <= 0 and then h = 0 for each point."""
+"""Turns constraints, ours and SciPy's, into a row of g <= 0 and then h = 0 for each point."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -155,7 +155,7 @@ def _probe(constraint: Constraint, space: Space, vectorized: bool, skips_errors:
 
 
 class Constraints:
-    """Constraints whose sizes are known. `call` runs the user's code, and `row` reads its output."""
+    """Constraints whose sizes are known. `call` runs the user's code; `row` reads its output."""
 
     def __init__(self, parts: list[Constraint]) -> None:
         self.parts = parts

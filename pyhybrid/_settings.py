@@ -71,7 +71,10 @@ def new_handle(
 
 
 def set_constraints(
-    handle: Handle, constraints: Constraints | None, tolerance: float, told: tuple[int, int] = (0, 0)
+    handle: Handle,
+    constraints: Constraints | None,
+    tolerance: float,
+    told: tuple[int, int] = (0, 0),
 ) -> None:
     """Make room for the constraints that we call, and for those whose values will be `told`."""
     inequalities, equalities = told

@@ -1,4 +1,4 @@
-"""Reads what `Optimizer.tell` is given, and adds the constraints that the optimizer calls itself."""
+"""Reads what `Optimizer.tell` is given, and adds the constraints that the optimizer calls."""
 
 import numpy as np
 
@@ -16,7 +16,9 @@ def read_values(values: object, count: int) -> Floats:
         except (TypeError, ValueError) as error:
             raise TypeError(f"values must be real numbers, but is {show(values)}") from error
     if array.size != count or array.squeeze().ndim > 1:
-        raise ValueError(f"values must have one number for each of the {count} points, but has shape {array.shape}")
+        raise ValueError(
+            f"values must hold one number for each of {count} points, but has shape {array.shape}"
+        )
     return array.reshape(count)
 
 

@@ -55,7 +55,7 @@ def _unpack(data: bytes, summary: str, trace: str) -> "Raised":
 
 
 class Raised(NamedTuple):
-    """An exception that survives the trip from another process, where a bare one can hang a pool."""
+    """An exception that survives the trip between processes. A bare one can hang a pool."""
 
     error: BaseException
 
