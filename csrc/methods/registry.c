@@ -5,6 +5,15 @@
 /* One line for each method. The first is the default. */
 /* clang-format off */
 #define EACH_METHOD(X) \
+    X(ph_method_gaabc) \
+    X(ph_method_aga_pso) \
+    X(ph_method_hcga) \
+    X(ph_method_ga) \
+    X(ph_method_aga) \
+    X(ph_method_ga_pso) \
+    X(ph_method_cga) \
+    X(ph_method_abc) \
+    X(ph_method_pso) \
     X(ph_method_de)
 /* clang-format on */
 

@@ -11,6 +11,7 @@ typedef struct ph_kernels {
     const char *level;
     const struct ph_random_kernels *random;
     const struct ph_variation_kernels *variation;
+    const struct ph_ranking_kernels *ranking;
     const struct ph_formula_kernels *formulas;
     const struct ph_linear_kernels *linear;
     const struct ph_sampling_kernels *sampling;

@@ -8,12 +8,14 @@
 #include "base/simd/formulas.inc"
 #include "base/simd/linear.inc"
 #include "base/simd/sampling.inc"
+#include "base/simd/ranking.inc"
 #include "base/simd/variation.inc"
 
 const ph_kernels PH_TABLE = {
     .level = PH_LEVEL,
     .random = &random_kernels,
     .variation = &variation_kernels,
+    .ranking = &ranking_kernels,
     .formulas = &formula_kernels,
     .linear = &linear_kernels,
     .sampling = &sampling_kernels,

@@ -1,4 +1,193 @@
-struct ph_variation_kernels {
-    int none;
+/* Crossover, mutation and flight. The box is copied to locals first, since a store to a row could
+ * alias it. */
+#include "base/simd/variation.h"
+
+#if PH_LANES > 1
+#define PH_UNROLLED _Pragma("GCC unroll 4")
+#else
+#define PH_UNROLLED
+#endif
+
+/* Runs over a row: `j` is the first gene of a vector, and `p` its part of the block. */
+/* clang-format off */
+#define FOR_EACH_VECTOR(j, p, stride) \
+    for (size_t block = 0; block < (stride); block += PH_BLOCK) \
+        PH_UNROLLED for (size_t p = 0, j = block; p < PH_PARTS; p++, j += PH_LANES)
+/* clang-format on */
+
+/* A weight or a chance needs no more than 32 bits, so one draw gives two. */
+PH_INLINE vec low_half_to_uniform(vbits bits) { return bits_to_uniform(bits << 32); }
+PH_INLINE vec high_half_to_uniform(vbits bits) { return bits_to_uniform(bits >> 32 << 32); }
+
+/* The high half, as an index below `count`. */
+PH_INLINE vbits high_half_below(vbits bits, vbits count)
+{
+#ifdef PH_X86
+    typedef long long operand __attribute__((vector_size(sizeof(vbits))));
+    return (vbits)PH_X86(mul_epu32)((operand)(bits >> 32), (operand)count) >> 32;
+#else
+    return (bits >> 32) * count >> 32;
+#endif
+}
+
+/* Lane k gets gene k of the row that lane k of `row` names. */
+PH_INLINE vec gather_genes(const double *genes, vbits row, size_t stride)
+{
+#if PH_LANES == 8
+    const __m512i start = _mm512_mul_epu32((__m512i)row, _mm512_set1_epi64((long long)stride));
+    return _mm512_i64gather_pd(start + _mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0), genes, 8);
+#elif PH_LANES == 4
+    const __m256i start = _mm256_mul_epu32((__m256i)row, _mm256_set1_epi64x((long long)stride));
+    return _mm256_i64gather_pd(genes, start + _mm256_set_epi64x(3, 2, 1, 0), 8);
+#elif PH_LANES == 2
+    return (vec){genes[row[0] * stride], genes[row[1] * stride + 1]};
+#else
+    return genes[row * stride];
+#endif
+}
+
+PH_INLINE vec clamp_genes(vec x, const ph_box *box, size_t j)
+{
+    return vec_clamp(x, vec_load(box->lower + j), vec_load(box->upper + j));
+}
+
+static void copy_rows(const ph_box *box, const ph_recipe *recipes, size_t count)
+{
+    const size_t stride = box->stride;
+    for (size_t i = 0; i < count; i++) {
+        const ph_recipe r = recipes[i];
+        FOR_EACH_VECTOR (j, p, stride)
+            vec_store(r.child + j, vec_load(r.parent + j));
+    }
+}
+
+static void blend_rows(const ph_box *shared_box, const ph_recipe *recipes, size_t count)
+{
+    const ph_box box = *shared_box;
+    for (size_t i = 0; i < count; i++) {
+        const ph_recipe r = recipes[i];
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vec mate = vec_load(r.mate + j);
+            const vec x = mate + r.weight * (vec_load(r.parent + j) - mate);
+            vec_store(r.child + j, clamp_genes(x, &box, j));
+        }
+    }
+}
+
+static void blend_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *recipes,
+                        size_t count)
+{
+    const ph_box box = *shared_box;
+    streams s;
+    streams_open(&s, rng);
+    for (size_t i = 0; i < count; i++) {
+        const ph_recipe r = recipes[i];
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
+            const vec step = draw_uniform(&s, (int)p) * (parent - mate);
+            vec_store(r.child + j, clamp_genes(mate + step, &box, j));
+            vec_store(r.child + box.stride + j, clamp_genes(parent - step, &box, j));
+        }
+    }
+    streams_close(&s, rng);
+}
+
+static void swap_genes(ph_rng *rng, const ph_box *box, const ph_recipe *recipes, size_t count)
+{
+    const size_t stride = box->stride;
+    streams s;
+    streams_open(&s, rng);
+    for (size_t i = 0; i < count; i++) {
+        const ph_recipe r = recipes[i];
+        FOR_EACH_VECTOR (j, p, stride) {
+            const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
+            const vmask swaps = vec_less(draw_uniform(&s, (int)p), vec_all(r.weight));
+            vec_store(r.child + j, vec_select(swaps, mate, parent));
+            vec_store(r.child + stride + j, vec_select(swaps, parent, mate));
+        }
+    }
+    streams_close(&s, rng);
+}
+
+static void perturb_rows(const ph_box *shared_box, const ph_recipe *recipes, size_t count,
+                         const double *normals)
+{
+    const ph_box box = *shared_box;
+    for (size_t i = 0; i < count; i++, normals += box.stride) {
+        const ph_recipe r = recipes[i];
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vec x = vec_load(r.child + j) + r.weight * vec_load(normals + j);
+            vec_store(r.child + j, clamp_genes(x, &box, j));
+        }
+    }
+}
+
+static void move_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *recipes,
+                       size_t count, const double *others, size_t other_count, uint8_t *changed)
+{
+    const ph_box box = *shared_box;
+    const vbits choices = (vbits){0} + (uint64_t)other_count;
+    streams s;
+    streams_open(&s, rng);
+    for (size_t i = 0; i < count; i++) {
+        const ph_recipe r = recipes[i];
+        const double stretch = 2.0 / r.weight;
+        vec moved[PH_PARTS] = {0}; /* the widths of the genes that moved: the padding's are 0 */
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vbits bits = draw_bits(&s, (int)p);
+            const vec x = vec_load(r.child + j), u = low_half_to_uniform(bits);
+            const vec other = gather_genes(others + j, high_half_below(bits, choices), box.stride);
+            const vmask moves = vec_less(u, vec_all(r.weight));
+            /* Given that the gene moves, u is uniform below the weight, so it also serves as r. */
+            const vec target = clamp_genes(PH_BEE_MOVE(x, u * stretch - 1.0, other), &box, j);
+            vec_store(r.child + j, vec_select(moves, target, x));
+            moved[p] = vec_select(moves, moved[p] + vec_load(box.width + j), moved[p]);
+        }
+        changed[i] |= block_sum(moved) > 0.0;
+    }
+    streams_close(&s, rng);
+}
+
+static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight *flights,
+                          size_t count, double own_factor, double social_factor)
+{
+    const ph_box box = *shared_box;
+    streams s;
+    streams_open(&s, rng);
+    for (size_t i = 0; i < count; i++) {
+        const ph_flight f = flights[i];
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vbits bits = draw_bits(&s, (int)p);
+            const vec x = vec_load(f.x + j);
+            const vec velocity = PH_VELOCITY(
+                f.inertia, vec_load(f.velocity + j), x, own_factor * low_half_to_uniform(bits),
+                vec_load(f.own_best + j), social_factor * high_half_to_uniform(bits),
+                vec_load(f.social_best + j));
+            vec_store(f.velocity + j, velocity);
+            vec_store(f.destination + j, clamp_genes(x + velocity, &box, j));
+        }
+    }
+    streams_close(&s, rng);
+}
+
+static void draw_waits(ph_rng *rng, double mean, double *out, size_t count)
+{
+    streams s;
+    streams_open(&s, rng);
+    FOR_EACH_VECTOR (j, p, count) {
+        const vec wait = -mean * scaled_log(1.0 - draw_uniform(&s, (int)p), vec_all(0.0));
+        vec_store(out + j, vec_min(wait, vec_all(0x1p52)));
+    }
+    streams_close(&s, rng);
+}
+
+static const ph_variation_kernels variation_kernels = {
+    .copy = copy_rows,
+    .blend = blend_rows,
+    .blend_genes = blend_genes,
+    .swap_genes = swap_genes,
+    .perturb = perturb_rows,
+    .move_genes = move_genes,
+    .fly = fly_particles,
+    .waits = draw_waits,
 };
-static const struct ph_variation_kernels variation_kernels = {0};
