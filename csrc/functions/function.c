@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/layout.h"
+#include "base/simd/linear.h"
 #include "functions/catalogue.h"
 #include "functions/rotation.h"
 
@@ -158,14 +159,16 @@ size_t ph_function_scratch_size(const ph_function *function)
     return scratch_for(function, function->chunk);
 }
 
-static const double *transform(const ph_function *f, const ph_formula_kernels *kernels,
-                               size_t count, const double *rows, double *scratch)
+static const double *transform(const ph_function *f, const ph_kernels *kernels, size_t count,
+                               const double *rows, double *scratch)
 {
-    kernels->shift(f->dim, f->optimum, count, rows, scratch);
+    kernels->formulas->shift(f->dim, f->optimum, count, rows, scratch);
     if (!f->is_rotated)
         return scratch;
     double *turned = scratch + count * f->stride;
-    kernels->rotate(f->dim, f->rotation, count, scratch, turned);
+    memset(turned, 0, count * f->stride * sizeof *turned);
+    kernels->linear->add_product(turned, (ph_coefficients){scratch, f->stride, 1}, f->rotation,
+                                 count, f->dim, f->stride, f->stride);
     return turned;
 }
 
@@ -187,8 +190,7 @@ void ph_function_rows(const ph_function *f, const ph_kernels *kernels, size_t co
     else
         for (size_t i = 0; i < count; i += f->chunk) {
             const size_t n = ph_min_size(f->chunk, count - i);
-            const double *offsets =
-                transform(f, kernels->formulas, n, rows + i * f->stride, scratch);
+            const double *offsets = transform(f, kernels, n, rows + i * f->stride, scratch);
             evaluate(f->dim, f->weights, n, offsets, values + i);
         }
     if (f->formula->is_noisy)

@@ -5,40 +5,36 @@
 #include <math.h>
 #include <string.h>
 
-static void add_multiple(double *restrict to, double factor, const double *restrict from, size_t n)
-{
-    for (size_t j = 0; j < n; j++)
-        to[j] += factor * from[j];
-}
+#include "base/simd/linear.h"
 
-/* Multiplies the top left n x n of the matrix by the reflection along `normal`. */
-static void reflect(double *matrix, size_t stride, size_t n, const double *normal, double *image)
+/* Multiplies the top left n x n of the matrix by the reflection along the padded row `normal`. */
+static void reflect(const ph_linear_kernels *linear, double *matrix, size_t stride, size_t n,
+                    const double *normal, double *image)
 {
-    double square = 0;
-    memset(image, 0, n * sizeof *image);
-    for (size_t i = 0; i < n; i++) {
-        square += normal[i] * normal[i];
-        add_multiple(image, normal[i], matrix + i * stride, n);
-    }
+    const size_t length = ph_stride(n);
+    const double scale = -2 / linear->dot(normal, normal, length);
+    memset(image, 0, length * sizeof *image);
     for (size_t i = 0; i < n; i++)
-        add_multiple(matrix + i * stride, -2 * normal[i] / square, image, n);
+        linear->blend(image, 1, matrix + i * stride, normal[i], length);
+    for (size_t i = 0; i < n; i++)
+        linear->blend(matrix + i * stride, 1, image, scale * normal[i], length);
 }
 
 void ph_draw_rotation(ph_rng *rng, size_t dim, double *matrix, double *work)
 {
+    const ph_linear_kernels *linear = rng->kernels->linear;
     const size_t stride = ph_stride(dim);
     double *direction = work, determinant = 1;
     matrix[0] = 1;
     for (size_t k = 1; k < dim; k++) {
-        rng->kernels->random->normal(rng, direction, ph_stride(k + 1));
-        double square = 0;
-        for (size_t j = 0; j <= k; j++)
-            square += direction[j] * direction[j];
+        const size_t n = k + 1, length = ph_stride(n);
+        rng->kernels->random->normal(rng, direction, length);
+        memset(direction + n, 0, (length - n) * sizeof *direction);
         /* Starting from the end of the axis that is further away avoids cancellation. */
         const double sign = direction[k] < 0 ? -1 : 1;
-        direction[k] += sign * sqrt(square);
+        direction[k] += sign * sqrt(linear->dot(direction, direction, length));
         matrix[k * stride + k] = -sign;
-        reflect(matrix, stride, k + 1, direction, work + stride);
+        reflect(linear, matrix, stride, n, direction, work + stride);
         determinant *= sign;
     }
     for (size_t j = 0; j < dim; j++)

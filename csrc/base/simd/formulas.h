@@ -34,9 +34,6 @@ typedef struct ph_formula_kernels {
     /* offsets = rows - origin */
     void (*shift)(size_t dim, const double *origin, size_t count, const double *rows,
                   double *offsets);
-    /* turned = offsets times a matrix of `dim` padded rows */
-    void (*rotate)(size_t dim, const double *matrix, size_t count, const double *offsets,
-                   double *turned);
 } ph_formula_kernels;
 
 #endif

@@ -149,31 +149,6 @@ static void shift_rows(size_t dim, const double *origin, size_t count, const dou
             vec_store(offsets + j, vec_load(rows + j) - vec_load(origin + j));
 }
 
-/* Four rows share each load of the matrix, and their sums hide each other's latency. */
-static void rotate_rows(size_t dim, const double *matrix, size_t count, const double *offsets,
-                        double *turned)
-{
-    const size_t stride = ph_stride(dim), last = count - 1;
-    for (size_t j = 0; j < stride; j += PH_LANES)
-        for (size_t i = 0; i < count; i += 4) {
-            const size_t a = i * stride, b = ph_min_size(i + 1, last) * stride;
-            const size_t c = ph_min_size(i + 2, last) * stride,
-                         d = ph_min_size(i + 3, last) * stride;
-            vec sum_a = vec_all(0.0), sum_b = sum_a, sum_c = sum_a, sum_d = sum_a;
-            for (size_t k = 0; k < dim; k++) {
-                const vec entries = vec_load(matrix + k * stride + j);
-                sum_a += offsets[a + k] * entries;
-                sum_b += offsets[b + k] * entries;
-                sum_c += offsets[c + k] * entries;
-                sum_d += offsets[d + k] * entries;
-            }
-            vec_store(turned + a + j, sum_a);
-            vec_store(turned + b + j, sum_b);
-            vec_store(turned + c + j, sum_c);
-            vec_store(turned + d + j, sum_d);
-        }
-}
-
 static const ph_formula_kernels formula_kernels = {
     .evaluate =
         {
@@ -193,5 +168,4 @@ static const ph_formula_kernels formula_kernels = {
             [PH_ELLIPSOID] = ellipsoid_rows,
         },
     .shift = shift_rows,
-    .rotate = rotate_rows,
 };
