@@ -11,7 +11,7 @@ from setuptools.command.build_ext import build_ext
 
 HEADER = Path("csrc/include/pyhybrid.h")
 GENERATED = Path("build/cython")
-CORE_FOLDERS = ["base", "base/simd", "operators", "functions", "members", "methods", "driver"]
+CORE_SOURCES = Path("csrc/sources.txt").read_text().split()  # CMake reads the same patterns
 # Contraction would make a seed's bits depend on the processor.
 FLAGS = ["-std=c11", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
 
@@ -30,7 +30,7 @@ def core() -> Extension:
         source.write_text(text)
     return Extension(
         "pyhybrid.capi",
-        [source.as_posix(), *files("csrc", *(f"{folder}/*.c" for folder in CORE_FOLDERS))],
+        [source.as_posix(), *files("csrc", *CORE_SOURCES)],
         depends=["setup.py", *files("csrc", "**/*.h", "**/*.inc")],
         include_dirs=["csrc", "csrc/include"],
         libraries=["m"],
