@@ -7,11 +7,11 @@ from tqdm import tqdm
 from pyhybrid._handle import Handle
 
 
-class _Bar(tqdm):  # type: ignore[misc]
+class Bar(tqdm):  # type: ignore[misc]
     monitor_interval = 0  # or tqdm leaves a thread behind
 
 
-_Bar.set_lock(threading.RLock())  # its own lock can start a helper process
+Bar.set_lock(threading.RLock())  # its own lock can start a helper process
 
 
 class Progress:
@@ -19,7 +19,7 @@ class Progress:
 
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
-        self._bar = _Bar(
+        self._bar = Bar(
             total=handle.budget, initial=handle.nfev, desc=handle.method, unit="eval", miniters=0
         )
 

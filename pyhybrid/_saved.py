@@ -77,13 +77,17 @@ def _replace(path: str, temporary: str, saved: bytes) -> None:
     os.replace(temporary, path)
 
 
-def write_file(path: str, handle: Handle) -> None:
-    """Write atomically: `path` holds the old state or the new, whenever the process dies."""
+def write_bytes(path: str, saved: bytes, what: str) -> None:
+    """Write atomically: `path` holds the old bytes or the new, whenever the process dies."""
     temporary = os.path.join(os.path.dirname(path), f".pyhybrid-{os.urandom(6).hex()}.tmp")
     try:
-        _replace(path, temporary, to_bytes(handle))
+        _replace(path, temporary, saved)
     except OSError as error:
-        raise OSError(error.errno, f"cannot save the run: {error.strerror}", path) from None
+        raise OSError(error.errno, f"cannot save {what}: {error.strerror}", path) from None
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def write_file(path: str, handle: Handle) -> None:
+    write_bytes(path, to_bytes(handle), "the run")

@@ -15,7 +15,7 @@ MAX_WORKERS = 4096
 Workers: TypeAlias = Callable[[Handle, Problem, Callable[[], None]], None]
 
 
-def _read_count(workers: object) -> int:
+def read_worker_count(workers: object) -> int:
     count = whole_number("workers", workers, -1, MAX_WORKERS)
     if count == 0:
         raise ValueError("workers must be at least 1, or -1 for all cores, but is 0")
@@ -31,7 +31,7 @@ def read_workers(workers: Any, problem: Problem, has_constraints: bool) -> Worke
     if workers is None:
         return None
     if type(workers) is int or isinstance(workers, numbers.Real):
-        count = _read_count(workers)
+        count = read_worker_count(workers)
         # A built-in function scores a point in less time than it takes to hand one over.
         if count == 1 or (problem.builtin and not has_constraints):
             return None

@@ -22,12 +22,16 @@ def _exit_without(parent: int) -> None:
     os._exit(1)
 
 
-def _start_worker(shipment: Shipment, parent: int) -> None:
-    global _shipment
-    _shipment = shipment
+def guard_worker(parent: int) -> None:
     # Ctrl-C is the parent's to answer. SIG_IGN would pass on to the objective's own subprocesses.
     signal.signal(signal.SIGINT, lambda number, frame: None)
     threading.Thread(target=_exit_without, args=(parent,), daemon=True).start()
+
+
+def _start_worker(shipment: Shipment, parent: int) -> None:
+    global _shipment
+    _shipment = shipment
+    guard_worker(parent)
 
 
 def _score(points: Floats, first: int) -> Scores:
