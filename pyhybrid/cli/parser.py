@@ -1,0 +1,44 @@
+"""argparse, with errors of one line and with values that may start with a minus sign."""
+
+import argparse
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any, NoReturn, TypeAlias
+
+from pyhybrid.cli.errors import UsageError
+
+Subparsers: TypeAlias = "argparse._SubParsersAction[Any]"
+
+
+class Parser(argparse.ArgumentParser):
+    """The parser of the command, and of each subcommand."""
+
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation would stop working on the day that a second flag shares it.
+        super().__init__(**{"allow_abbrev": False, **settings})
+        # argparse's own pattern takes -5:5, -1e-3 and -pi for flags.
+        self._negative_number_matcher = re.compile(r"-([\d.]|inf|pi\b|π)", re.IGNORECASE)
+
+    def _respell(self, word: str) -> str:
+        """Read --max_evals, as Python spells it, as --max-evals."""
+        flag, equals, value = word.partition("=")
+        dashed = flag.replace("_", "-")
+        return dashed + equals + value if dashed in self._option_string_actions else word
+
+    def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> Any:
+        """Parse, and refuse unknown words here, where this subcommand's flags are known."""
+        words = None if args is None else [self._respell(word) for word in args]
+        parsed, unknown = super().parse_known_args(words, namespace)
+        flags = [word.partition("=")[0] for word in unknown if re.match(r"--?[a-zA-Z]", word)]
+        if flags:
+            nearest = get_close_matches(flags[0], self._option_string_actions, n=1)
+            hint = f"Did you mean {nearest[0]}?" if nearest else f"See `{self.prog} --help`."
+            raise UsageError(f"unknown flag {flags[0]}. {hint}")
+        if unknown:
+            self.error(f"did not expect {' '.join(unknown)!r}")
+        return parsed, []
+
+    def error(self, message: str) -> NoReturn:
+        """Raise, where argparse would print its usage and exit."""
+        raise UsageError(f"{message.removeprefix('argument ')}. See `{self.prog} --help`.")
