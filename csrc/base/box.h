@@ -34,6 +34,10 @@ static inline double ph_box_clamp(const ph_box *box, size_t j, double x)
 /* A cast that is defined for every double. */
 static inline uint64_t ph_to_count(double x) { return (uint64_t)ph_clamp(x, 0, 0x1p63); }
 
+/* Each compiles to one instruction, where fmin and fmax are calls. NaN in either gives `b`. */
+static inline double ph_lesser(double a, double b) { return a < b ? a : b; }
+static inline double ph_greater(double a, double b) { return a > b ? a : b; }
+
 static inline size_t ph_min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t ph_max_size(size_t a, size_t b) { return a > b ? a : b; }
 

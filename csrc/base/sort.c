@@ -5,6 +5,15 @@
 #include "base/box.h"
 #include "base/simd/ranking.h"
 
+size_t ph_argmin(const ph_kernels *kernels, const double *keys, size_t count)
+{
+    const double least = kernels->ranking->range(keys, count).least;
+    size_t index = 0;
+    while (index < count - 1 && !(keys[index] <= least))
+        index++;
+    return index;
+}
+
 size_t ph_sort_scratch_size(size_t count)
 {
     return count * (2 * sizeof(double) + sizeof(uint32_t));

@@ -7,6 +7,9 @@
 
 #include "base/simd/kernels.h"
 
+/* The index of the first of the least of `count` keys, which is at least one. */
+size_t ph_argmin(const ph_kernels *kernels, const double *keys, size_t count);
+
 /* The bytes of scratch that ph_argsort needs. */
 size_t ph_sort_scratch_size(size_t count);
 

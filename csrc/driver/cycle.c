@@ -1,6 +1,8 @@
 /* The life of a batch: it is asked for, its rows are scored in any order, and it is told. */
 #include <string.h>
 
+#include "base/simd/ranking.h"
+#include "base/sort.h"
 #include "driver/optimizer.h"
 
 static void fill_with_start_points(ph_optimizer *optimizer)
@@ -117,39 +119,87 @@ void ph_offer_best(ph_optimizer *optimizer, const ph_score *score, const double 
     memcpy(best->x, point, optimizer->space.user.dim * sizeof *point);
 }
 
+static void offer_row(ph_optimizer *optimizer, size_t row)
+{
+    const ph_score score = score_of(&optimizer->open, row);
+    ph_offer_best(optimizer, &score, ph_open_point(optimizer, row), member_of(optimizer, row),
+                  1 + row);
+}
+
+/* The usual case: with no constraints and no extreme value, the keys are the values. Returns false,
+ * having done nothing, in any other. */
+static bool score_ordinary_rows(ph_optimizer *optimizer, size_t first, size_t count)
+{
+    ph_open_batch *open = &optimizer->open;
+    const ph_kernels *kernels = optimizer->context.kernels;
+    const double *values = open->value + first;
+    const ph_range range = kernels->ranking->range(values, count);
+    if (ph_constraint_count(&optimizer->context) || range.least < -PH_ORDINARY_VALUE ||
+        range.greatest > PH_ORDINARY_VALUE)
+        return false;
+    memcpy(open->batch.key + first, values, count * sizeof *values);
+    memcpy(open->batch.value + first, values, count * sizeof *values);
+    memset(open->violation + first, 0, count * sizeof *values);
+    memset(open->shortfall + first, 0, count * sizeof *values);
+    if (!ph_score_beats(&optimizer->best.score, &(ph_score){.value = range.least}))
+        offer_row(optimizer, first + ph_argmin(kernels, values, count));
+    return true;
+}
+
+static void score_any_rows(ph_optimizer *optimizer, size_t first, size_t count)
+{
+    ph_open_batch *open = &optimizer->open;
+    const size_t constraints = ph_constraint_count(&optimizer->context);
+    size_t leading_row = first;
+    for (size_t row = first; row < first + count; row++) {
+        const ph_score score =
+            ph_score_row(&optimizer->context, &open->batch, row, open->value[row],
+                         open->batch.constraints + row * constraints);
+        open->violation[row] = score.violation;
+        open->shortfall[row] = score.shortfall;
+        const ph_score leader = score_of(open, leading_row);
+        if (ph_score_beats(&score, &leader))
+            leading_row = row;
+    }
+    offer_row(optimizer, leading_row);
+}
+
 void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count)
 {
     ph_open_batch *open = &optimizer->open;
-    const size_t constraints = ph_constraint_count(&optimizer->context), end = first + count;
-    const double sign = ph_signed(optimizer, 1);
+    const size_t end = first + count;
     if (count == 0)
         return;
-    ph_score leader = {NAN, NAN, INFINITY};
-    size_t leading_row = first;
-    for (size_t row = first; row < end; row++) {
-        ph_score score = {.value = sign * open->value[row]};
-        if (constraints == 0 && fabs(score.value) <= PH_ORDINARY_VALUE)
-            open->batch.key[row] = open->batch.value[row] = score.value;
-        else
-            score = ph_score_row(&optimizer->context, &open->batch, row, score.value,
-                                 open->batch.constraints + row * constraints);
-        open->value[row] = score.value;
-        open->violation[row] = score.violation;
-        open->shortfall[row] = score.shortfall;
-        if (row == first || ph_score_beats(&score, &leader)) {
-            leader = score;
-            leading_row = row;
-        }
-    }
+    if (optimizer->maximize)
+        for (size_t row = first; row < end; row++)
+            open->value[row] = -open->value[row];
+    if (!score_ordinary_rows(optimizer, first, count))
+        score_any_rows(optimizer, first, count);
     memset(open->state + first, PH_ROW_SCORED, count);
     if (optimizer->method->member_count)
         for (size_t row = first; row < ph_min_size(end, open->batch.count); row++)
             optimizer->member_evaluations[open->batch.member[row]]++;
-    ph_offer_best(optimizer, &leader, ph_open_point(optimizer, leading_row),
-                  member_of(optimizer, leading_row), 1 + leading_row);
     optimizer->context.evaluations += count;
     optimizer->generation_was_paid = true;
     open->scored += count;
+}
+
+/* Most rows do not improve on the record, and only need counting. Returns the first from `row` on
+ * that needs more. */
+static size_t count_idle_rows(ph_optimizer *optimizer, size_t row)
+{
+    const ph_open_batch *open = &optimizer->open;
+    ph_progress *progress = &optimizer->progress;
+    if (optimizer->memo.slots || progress->best.shortfall != 0)
+        return row;
+    size_t next = row;
+    if (!ph_score_beats(&optimizer->best.score, &progress->best))
+        next = ph_skip_rows(open, row, open->rows, PH_ROW_SCORED);
+    while (next < open->rows && open->state[next] == PH_ROW_SCORED &&
+           open->value[next] >= progress->best.value)
+        next++;
+    progress->entered += next - row;
+    return next;
 }
 
 /* Returns true if no row is still wanted. */
@@ -159,8 +209,9 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
     ph_context *context = &optimizer->context;
     ph_memo *memo = &optimizer->memo;
     const double target = ph_signed(optimizer, optimizer->stops.target);
-    size_t row = open->settled;
-    for (; row < open->rows && !ph_row_is_wanted(open, row); row++) {
+    size_t row = count_idle_rows(optimizer, open->settled);
+    for (; row < open->rows && !ph_row_is_wanted(open, row);
+         row = count_idle_rows(optimizer, row + 1)) {
         if (open->state[row] == PH_ROW_SCORED) {
             const ph_score score = score_of(open, row);
             ph_progress_enter(&optimizer->progress, &score, context->generation, target);

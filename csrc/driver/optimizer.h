@@ -2,6 +2,8 @@
 #ifndef PH_OPTIMIZER_H
 #define PH_OPTIMIZER_H
 
+#include <string.h>
+
 #include "driver/memo.h"
 #include "driver/progress.h"
 #include "driver/space.h"
@@ -90,6 +92,18 @@ static inline double *ph_open_point(const ph_optimizer *optimizer, size_t row)
 static inline bool ph_row_is_wanted(const ph_open_batch *open, size_t row)
 {
     return open->state[row] == PH_ROW_UNSCORED || open->state[row] == PH_ROW_ALTERED;
+}
+
+/* The first row from `row` up to `end` that is not in `state`, or `end`. */
+static inline size_t ph_skip_rows(const ph_open_batch *open, size_t row, size_t end,
+                                  ph_row_state state)
+{
+    const uint64_t eight = UINT64_C(0x0101010101010101) * state;
+    while (row + sizeof eight <= end && memcmp(open->state + row, &eight, sizeof eight) == 0)
+        row += sizeof eight;
+    while (row < end && open->state[row] == state)
+        row++;
+    return row;
 }
 
 /* messages.c: keeps the text for ph_error_message, and returns `status`. */

@@ -38,7 +38,7 @@ static size_t wanted_stretch(const ph_open_batch *open, uint64_t most)
 {
     const size_t first = open->settled;
     const size_t end = most < open->rows - first ? first + (size_t)most : open->rows;
-    size_t row = first;
+    size_t row = ph_skip_rows(open, first, end, PH_ROW_UNSCORED);
     while (row < end && ph_row_is_wanted(open, row))
         row++;
     return row - first;

@@ -84,10 +84,10 @@ typedef struct {
     double best, span;
 } standings;
 
-static standings take_standings(const ph_pop *population)
+static standings take_standings(const gaabc_state *s)
 {
-    const double best = population->key[0];
-    return (standings){best, ph_mean_key(population->key, population->filled) - best};
+    const double best = s->population.key[0];
+    return (standings){best, ph_survival_mean(&s->survival) - best};
 }
 
 static double lag(standings among, double key)
@@ -121,7 +121,7 @@ static size_t breed(gaabc_state *s, double *rows)
     ph_workspace *work = &s->work;
     ph_context *context = work->context;
     const size_t size = population.size, pairs = (size + 1) / 2;
-    const standings among = take_standings(&s->population);
+    const standings among = take_standings(s);
     uint32_t *parents = work->order;
     double *lags = work->keys;
 
@@ -255,7 +255,7 @@ static bool individual(const void *state, size_t index, ph_individual *out)
 static double measure(const void *state, ph_instrument instrument)
 {
     const gaabc_state *s = state;
-    const standings among = take_standings(&s->population);
+    const standings among = take_standings(s);
     double total = 0.0;
     for (size_t i = 0; i < s->population.filled; i++) {
         const double parent_lag = lag(among, s->population.key[i]);

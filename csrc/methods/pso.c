@@ -2,6 +2,7 @@
  *   v = constriction * (v + c1 * r1 * (own best - x) + c2 * r2 * (neighbours' best - x)). */
 #include <string.h>
 
+#include "base/sort.h"
 #include "methods/common.h"
 
 typedef struct {
@@ -76,7 +77,7 @@ static void ask(void *state, ph_batch *batch)
         batch->count = ph_pop_sample(&pso->particles, batch->x);
         return;
     }
-    const size_t leader = ph_least_key(bests.key, bests.size);
+    const size_t leader = ph_argmin(context->kernels, bests.key, bests.size);
     for (size_t i = 0; i < particles.size; i++)
         pso->flights[i] = (ph_flight){
             .destination = batch->x + i * particles.stride,

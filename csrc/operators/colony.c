@@ -94,12 +94,12 @@ void ph_colony_tell(ph_colony *colony, ph_scored *rows)
 {
     ph_pop *sources = &colony->sources;
     if (colony->phase != PH_SCOUT) {
-        keep_better(colony, ph_take_rows(rows, sources->size, sources->stride));
+        keep_better(colony, ph_scored_take(rows, sources->size, sources->stride));
         colony->phase++;
         return;
     }
     if (rows->count > 0) {
-        ph_pop_replace(sources, colony->visited[0], ph_take_rows(rows, 1, sources->stride));
+        ph_pop_replace(sources, colony->visited[0], ph_scored_take(rows, 1, sources->stride));
         colony->failures[colony->visited[0]] = 0;
     }
     colony->phase = PH_EMPLOYED;

@@ -88,8 +88,8 @@ size_t ph_genetic_select(ph_genetic *genetic, ph_scored children)
     ph_survival *survival = genetic->survival;
     if (genetic->crossover_step == 0.0 && genetic->mutation_step == 0.0)
         return ph_survival_select(survival, children);
-    const double parent_mean = ph_mean_key(survival->population->key, survival->places);
+    const double parent_mean = ph_survival_mean(survival);
     const size_t newborn = ph_survival_select(survival, children);
-    adapt_rates(genetic, parent_mean, ph_mean_key(survival->population->key, survival->places));
+    adapt_rates(genetic, parent_mean, ph_survival_mean(survival));
     return newborn;
 }

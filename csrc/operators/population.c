@@ -1,6 +1,5 @@
 #include "operators/population.h"
 
-#include <math.h>
 #include <string.h>
 
 void ph_pop_configure(ph_pop *population, ph_workspace *work, size_t size)
@@ -52,7 +51,7 @@ void ph_pop_replace(ph_pop *population, size_t first, ph_scored rows)
 
 bool ph_pop_fill(ph_pop *population, ph_scored *rows)
 {
-    const ph_scored taken = ph_take_rows(rows, ph_pop_vacancies(population), population->stride);
+    const ph_scored taken = ph_scored_take(rows, ph_pop_vacancies(population), population->stride);
     ph_pop_replace(population, population->filled, taken);
     population->filled += taken.count;
     population->started = population->filled == population->size;
@@ -104,28 +103,4 @@ void ph_pop_remember(ph_pop *memory, const ph_pop *population, const uint32_t *i
         ph_plan_copy(&work->recipes[k], ph_pop_x(memory, i), ph_pop_x(population, i));
     }
     ph_workspace_copy(work, improvements);
-}
-
-size_t ph_least_key(const double *keys, size_t count)
-{
-    size_t index = 0;
-    double least = keys[0];
-    for (size_t i = 1; i < count; i++)
-        if (keys[i] < least) {
-            least = keys[i];
-            index = i;
-        }
-    return index;
-}
-
-double ph_mean_key(const double *keys, size_t count)
-{
-    double sum = 0.0;
-    size_t values = 0;
-    for (size_t i = 0; i < count; i++)
-        if (keys[i] < PH_KEY_INFEASIBLE) {
-            sum += keys[i];
-            values++;
-        }
-    return values ? sum / (double)values : NAN;
 }

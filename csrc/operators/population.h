@@ -61,10 +61,4 @@ void ph_pop_start_as(ph_pop *memory, const ph_pop *population);
 void ph_pop_remember(ph_pop *memory, const ph_pop *population, const uint32_t *indices,
                      size_t count);
 
-/* The index of the first of the least keys. */
-size_t ph_least_key(const double *keys, size_t count);
-
-/* The mean of the keys that are values, or NaN if none is. */
-double ph_mean_key(const double *keys, size_t count);
-
 #endif

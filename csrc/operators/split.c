@@ -56,7 +56,7 @@ void ph_split_land(ph_split *split, ph_scored *rows)
     ph_pop *population = &split->population;
     const size_t first = split->breeders.places;
     ph_pop_replace(population, first,
-                   ph_take_rows(rows, population->size - first, population->stride));
+                   ph_scored_take(rows, population->size - first, population->stride));
 }
 
 static void put_at_rest(ph_split *split, const double *x)

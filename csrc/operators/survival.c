@@ -1,5 +1,6 @@
 #include "operators/survival.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/sort.h"
@@ -121,7 +122,7 @@ size_t ph_survival_select(ph_survival *survival, ph_scored children)
     const size_t places = survival->places, stride = population->stride;
     const double *key = population->key, worst = key[places - 1];
 
-    children = ph_take_rows(&children, places - survival->clone_count, stride);
+    children = ph_scored_take(&children, places - survival->clone_count, stride);
     for (size_t i = 0; i < children.count; i++)
         ph_survival_enter(survival, children.x + i * stride, children.key[i],
                           children.key[i] < worst);
@@ -138,4 +139,19 @@ size_t ph_survival_select(ph_survival *survival, ph_scored children)
         count++;
     ph_survival_admit(survival, order, count);
     return count;
+}
+
+double ph_survival_mean(const ph_survival *survival)
+{
+    const double *key = survival->population->key;
+    size_t count = ph_min_size(survival->places, survival->population->filled);
+    double sum[4] = {0.0}; /* four chains of additions run side by side */
+    while (count > 0 && !(key[count - 1] < PH_KEY_INFEASIBLE))
+        count--;
+    for (size_t i = 0; i + 4 <= count; i += 4)
+        for (size_t k = 0; k < 4; k++)
+            sum[k] += key[i + k];
+    for (size_t i = count / 4 * 4; i < count; i++)
+        sum[0] += key[i];
+    return count ? (sum[0] + sum[1] + sum[2] + sum[3]) / (double)count : NAN;
 }

@@ -25,6 +25,9 @@ void ph_survival_describe(ph_survival *survival, ph_layout *layout);
 bool ph_survival_fill(ph_survival *survival, ph_scored *rows);
 size_t ph_survival_adopt(ph_survival *survival, const ph_batch *batch, size_t row);
 
+/* The mean key in the places at stake, of those that are values; NaN if none is. */
+double ph_survival_mean(const ph_survival *survival);
+
 /* Restores the order of rank after the individuals from `first` on have changed. */
 void ph_survival_rerank(ph_survival *survival, size_t first);
 

@@ -44,10 +44,6 @@ static inline void ph_plan_copy(ph_recipe *recipe, double *to, const double *fro
     recipe->parent = from;
 }
 
-/* Each compiles to one instruction, where fmin is a call and an `if` may be a branch. */
-static inline double ph_lesser(double a, double b) { return a < b ? a : b; }
-static inline double ph_greater(double a, double b) { return a > b ? a : b; }
-
 /* Each half of a random word makes one small draw. */
 static inline uint32_t ph_low_half(uint64_t bits) { return (uint32_t)bits; }
 static inline uint32_t ph_high_half(uint64_t bits) { return (uint32_t)(bits >> 32); }
@@ -60,7 +56,7 @@ static inline ph_scored ph_batch_rows(const ph_batch *batch)
 }
 
 /* Takes the first `count` rows off `rows`, or as many as it has. */
-static inline ph_scored ph_take_rows(ph_scored *rows, size_t count, size_t stride)
+static inline ph_scored ph_scored_take(ph_scored *rows, size_t count, size_t stride)
 {
     const ph_scored taken = {rows->x, rows->key, ph_min_size(count, rows->count)};
     *rows = (ph_scored){rows->x + taken.count * stride, rows->key + taken.count,

@@ -1,41 +1,85 @@
-/* Sorts a short run by counting, for each key, the keys that come before it. That is quadratic, but
- * has no branch to mispredict. */
+/* Searches and sorts of keys, with no branch to mispredict. */
 #include "base/simd/ranking.h"
 
 #define LONGEST_RUN (16 * PH_LANES)
 
-PH_INLINE vec count_if(vmask mask, vec tally) { return vec_select(mask, tally + 1.0, tally); }
+PH_INLINE vec nan_as_infinity(vec keys) { return vec_min(keys, vec_all(INFINITY)); }
 
+static ph_range find_range(const double *keys, size_t count)
+{
+    double least[PH_LANES], greatest[PH_LANES];
+    vec low = vec_all(INFINITY), high = vec_all(-INFINITY);
+    if (count < PH_LANES) {
+        for (size_t k = 0; k < PH_LANES; k++)
+            least[k] = keys[k < count ? k : 0];
+        keys = least;
+        count = PH_LANES;
+    }
+    for (size_t i = 0; i < count; i += PH_LANES) {
+        const vec key = nan_as_infinity(vec_load(keys + ph_min_size(i, count - PH_LANES)));
+        low = vec_min(low, key);
+        high = vec_max(high, key);
+    }
+    vec_store(least, low);
+    vec_store(greatest, high);
+    ph_range range = {least[0], greatest[0]};
+    for (size_t k = 1; k < PH_LANES; k++)
+        range =
+            (ph_range){ph_lesser(range.least, least[k]), ph_greater(range.greatest, greatest[k])};
+    return range;
+}
+
+PH_INLINE vbits count_if(vmask mask, vbits tally)
+{
+#if PH_LANES == 8
+    return (vbits)_mm512_mask_add_epi64((__m512i)tally, mask, (__m512i)tally, _mm512_set1_epi64(1));
+#elif PH_LANES == 1
+    return tally + (vbits)mask;
+#else
+    return tally - mask;
+#endif
+}
+
+/* Counts, for each key, the keys that come before it: quadratic, but quick for a short run. */
 static void sort_run(const double *keys, size_t count, uint32_t first, double *sorted,
                      uint32_t *order)
 {
     static const double lane_numbers[PH_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
     const vec lane = vec_load(lane_numbers);
-    double key[LONGEST_RUN + PH_LANES], rank[LONGEST_RUN];
-    for (size_t i = 0; i < count; i++)
-        key[i] = keys[i] < INFINITY ? keys[i] : INFINITY;
+    double key[LONGEST_RUN + PH_LANES];
+    uint64_t move[LONGEST_RUN];
+    memcpy(key, keys, count * sizeof *key);
     vec_store(key + count, vec_all(INFINITY));
+    for (size_t i = 0; i < count; i += PH_LANES)
+        vec_store(key + i, nan_as_infinity(vec_load(key + i)));
 
     /* A key moves up past the earlier keys that are greater, and down past the later ones that are
      * less. So ties keep their order. */
     for (size_t i = 0; i < count; i += PH_LANES) {
         const vec own = vec_load(key + i);
-        vec up = {0}, down = {0};
-        for (size_t k = 0; k < i; k++)
-            up = count_if(vec_less(own, vec_all(key[k])), up);
-        for (size_t k = 0; k < PH_LANES; k++) {
+        vbits up = {0}, down = {0};
+        for (size_t group = 0; group < i; group += PH_LANES)
+            PH_UNROLLED for (size_t k = 0; k < PH_LANES; k++) up =
+                count_if(vec_less(own, vec_all(key[group + k])), up);
+        PH_UNROLLED for (size_t k = 0; k < PH_LANES; k++)
+        {
             const vec other = vec_all(key[i + k]), place = vec_all((double)k);
             up = count_if(vec_less(own, other) & vec_less(place, lane), up);
             down = count_if(vec_less(other, own) & vec_less(lane, place), down);
         }
-        for (size_t k = i + PH_LANES; k < count; k++)
-            down = count_if(vec_less(vec_all(key[k]), own), down);
-        vec_store(rank + i, lane + (double)i + (down - up));
+        for (size_t group = i + PH_LANES; group < count; group += PH_LANES)
+            PH_UNROLLED for (size_t k = 0; k < PH_LANES; k++) down =
+                count_if(vec_less(vec_all(key[group + k]), own), down);
+        vbits_store(move + i, down - up);
     }
     for (size_t i = 0; i < count; i++) {
-        sorted[(int)rank[i]] = key[i];
-        order[(int)rank[i]] = first + (uint32_t)i;
+        sorted[i + move[i]] = key[i];
+        order[i + move[i]] = first + (uint32_t)i;
     }
 }
 
-static const ph_ranking_kernels ranking_kernels = {LONGEST_RUN, sort_run};
+static const ph_ranking_kernels ranking_kernels = {
+    .range = find_range,
+    .longest_run = LONGEST_RUN,
+    .sort_run = sort_run,
+};

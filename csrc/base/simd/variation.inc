@@ -2,12 +2,6 @@
  * alias it. */
 #include "base/simd/variation.h"
 
-#if PH_LANES > 1
-#define PH_UNROLLED _Pragma("GCC unroll 4")
-#else
-#define PH_UNROLLED
-#endif
-
 /* Runs over a row: `j` is the first gene of a vector, and `p` its part of the block. */
 /* clang-format off */
 #define FOR_EACH_VECTOR(j, p, stride) \
@@ -15,9 +9,16 @@
         PH_UNROLLED for (size_t p = 0, j = block; p < PH_PARTS; p++, j += PH_LANES)
 /* clang-format on */
 
-/* A weight or a chance needs no more than 32 bits, so one draw gives two. */
-PH_INLINE vec low_half_to_uniform(vbits bits) { return bits_to_uniform(bits << 32); }
-PH_INLINE vec high_half_to_uniform(vbits bits) { return bits_to_uniform(bits >> 32 << 32); }
+/* A weight or a chance needs no more than 32 bits, so one draw gives two. This is a half as a whole
+ * number; times HALF_UNIT it is uniform in [0, 1). */
+#define HALF_UNIT 0x1p-32
+PH_INLINE vec half_to_number(vbits half)
+{
+    return vec_from_bits(half | vec_to_bits(vec_all(0x1p52))) - 0x1p52;
+}
+
+PH_INLINE vec low_half(vbits bits) { return half_to_number(bits & UINT32_MAX); }
+PH_INLINE vec high_half(vbits bits) { return half_to_number(bits >> 32); }
 
 /* The high half, as an index below `count`. */
 PH_INLINE vbits high_half_below(vbits bits, vbits count)
@@ -131,14 +132,16 @@ static void move_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *r
     streams_open(&s, rng);
     for (size_t i = 0; i < count; i++) {
         const ph_recipe r = recipes[i];
-        const double stretch = 2.0 / r.weight;
+        const double chance = r.weight / HALF_UNIT, stretch = 2.0 / chance;
         vec moved[PH_PARTS] = {0}; /* the widths of the genes that moved: the padding's are 0 */
         FOR_EACH_VECTOR (j, p, box.stride) {
             const vbits bits = draw_bits(&s, (int)p);
-            const vec x = vec_load(r.child + j), u = low_half_to_uniform(bits);
-            const vec other = gather_genes(others + j, high_half_below(bits, choices), box.stride);
-            const vmask moves = vec_less(u, vec_all(r.weight));
-            /* Given that the gene moves, u is uniform below the weight, so it also serves as r. */
+            const vec x = vec_load(r.child + j), u = low_half(bits);
+            const vmask moves = vec_less(u, vec_all(chance));
+            /* The genes that stay all read row 0, which is then in the cache. */
+            const vbits row = vec_to_bits(vec_select(moves, vec_from_bits(bits), vec_all(0.0)));
+            const vec other = gather_genes(others + j, high_half_below(row, choices), box.stride);
+            /* Given that the gene moves, u is uniform below the chance, so it also serves as r. */
             const vec target = clamp_genes(PH_BEE_MOVE(x, u * stretch - 1.0, other), &box, j);
             vec_store(r.child + j, vec_select(moves, target, x));
             moved[p] = vec_select(moves, moved[p] + vec_load(box.width + j), moved[p]);
@@ -148,9 +151,14 @@ static void move_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *r
     streams_close(&s, rng);
 }
 
+/* The velocity of a particle at rest would decay into subnormal numbers, which are very slow. This
+ * changes nothing above 1e-254 in size. */
+PH_INLINE vec round_off_tiny(vec x) { return x + 0x1p-900 - 0x1p-900; }
+
 static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight *flights,
                           size_t count, double own_factor, double social_factor)
 {
+    const double own_unit = own_factor * HALF_UNIT, social_unit = social_factor * HALF_UNIT;
     const ph_box box = *shared_box;
     streams s;
     streams_open(&s, rng);
@@ -159,10 +167,10 @@ static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight
         FOR_EACH_VECTOR (j, p, box.stride) {
             const vbits bits = draw_bits(&s, (int)p);
             const vec x = vec_load(f.x + j);
-            const vec velocity = PH_VELOCITY(
-                f.inertia, vec_load(f.velocity + j), x, own_factor * low_half_to_uniform(bits),
-                vec_load(f.own_best + j), social_factor * high_half_to_uniform(bits),
-                vec_load(f.social_best + j));
+            const vec velocity = round_off_tiny(
+                PH_VELOCITY(f.inertia, vec_load(f.velocity + j), x, own_unit * low_half(bits),
+                            vec_load(f.own_best + j), social_unit * high_half(bits),
+                            vec_load(f.social_best + j)));
             vec_store(f.velocity + j, velocity);
             vec_store(f.destination + j, clamp_genes(x + velocity, &box, j));
         }

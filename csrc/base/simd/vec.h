@@ -14,10 +14,12 @@
 
 #if PH_LANES == 1
 #define PH_INLINE static inline
+#define PH_UNROLLED
 typedef double vec;
 typedef uint64_t vbits;
 #else
 #define PH_INLINE static inline __attribute__((always_inline, unused))
+#define PH_UNROLLED _Pragma("GCC unroll 8") /* before a loop over lanes or parts */
 typedef double vec __attribute__((vector_size(8 * PH_LANES)));
 typedef uint64_t vbits __attribute__((vector_size(8 * PH_LANES)));
 #endif
