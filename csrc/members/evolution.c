@@ -8,6 +8,7 @@
 
 #define LEARNED_MEMORY (PH_EVOLUTION_MEMORY - 1) /* the last cell stays at 0.9, as in jSO */
 #define NORMALS_PER_TRIAL 3
+#define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity)
 {
@@ -184,16 +185,17 @@ static void shrink(ph_evolution *de)
     de->archived = ph_min_size(de->archived, de->size);
 }
 
-static bool has_converged(const ph_evolution *de)
+static bool has_converged(const ph_evolution *de, double rival)
 {
-    const double tolerance = 16 * DBL_EPSILON * fabs(de->key[0]);
+    const double gap = de->key[0] < PH_KEY_INFEASIBLE ? de->key[0] - rival : 0;
+    const double tolerance = fmax(16 * DBL_EPSILON * fabs(de->key[0]), gap / DE_HOPE);
     for (size_t i = 1; i < de->size; i++)
         if (fabs(de->key[i] - de->key[0]) > tolerance)
             return false;
     return true;
 }
 
-void ph_evolution_tell(ph_evolution *de, const ph_batch *batch)
+void ph_evolution_tell(ph_evolution *de, const ph_batch *batch, double rival)
 {
     de->spent += (double)batch->count;
     if (de->filled < de->size) {
@@ -203,5 +205,5 @@ void ph_evolution_tell(ph_evolution *de, const ph_batch *batch)
     }
     select_and_learn(de, batch, ph_min_size(batch->count, de->size));
     shrink(de);
-    de->is_done = has_converged(de) || de->spent >= de->planned;
+    de->is_done = has_converged(de, rival) || de->spent >= de->planned;
 }

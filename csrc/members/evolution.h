@@ -35,7 +35,8 @@ void ph_evolution_describe(ph_evolution *de, ph_layout *layout);
 /* The population shrinks from `first_size` to `last_size` over `planned` evaluations. */
 void ph_evolution_start(ph_evolution *de, size_t first_size, size_t last_size, double planned);
 size_t ph_evolution_ask(ph_evolution *de, double *trials);
-void ph_evolution_tell(ph_evolution *de, const ph_batch *batch);
+/* The run gives up once it has no hope of beating the key `rival`. */
+void ph_evolution_tell(ph_evolution *de, const ph_batch *batch, double rival);
 /* Takes a point in, if there is room or it beats the worst. Not between ask and tell. */
 void ph_evolution_adopt(ph_evolution *de, const double *x, double key);
 

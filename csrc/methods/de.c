@@ -68,7 +68,7 @@ static void ask(void *state, ph_batch *batch)
 
 static void tell(void *state, const ph_batch *batch)
 {
-    ph_evolution_tell(&((de_state *)state)->run, batch);
+    ph_evolution_tell(&((de_state *)state)->run, batch, PH_KEY_WORST);
 }
 
 static void adopt(void *state, const ph_batch *batch, size_t row)

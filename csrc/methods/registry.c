@@ -5,6 +5,7 @@
 /* One line for each method. The first is the default. */
 /* clang-format off */
 #define EACH_METHOD(X) \
+    X(ph_method_auto) \
     X(ph_method_gaabc) \
     X(ph_method_aga_pso) \
     X(ph_method_hcga) \
@@ -14,7 +15,8 @@
     X(ph_method_cga) \
     X(ph_method_abc) \
     X(ph_method_pso) \
-    X(ph_method_de)
+    X(ph_method_de) \
+    X(ph_method_cmaes)
 /* clang-format on */
 
 #define DECLARE(method) extern const ph_method method;

@@ -1,0 +1,224 @@
+/* The course of a run: a gradient, a line search, and the decision to go on. */
+#include "members/sqp.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
+#define MOST_TRIALS 8.0
+#define REFINE 0.2     /* a trial is cheap beside a gradient, so lengths this far off are mended */
+#define SQP_HOPE 100.0 /* a run may yet gain this many times its recent progress */
+#define ROUGH_TRIALS 3.5 /* trials for each step, on average, that show a rough surface */
+
+size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
+{
+    sqp->context = context;
+    sqp->constraint_count = context->inequalities + context->equalities;
+    sqp->qp = (ph_quadratic){
+        .kernels = context->kernels, .dim = context->box.dim, .rows = sqp->constraint_count};
+    return 1 + 2 * (context->box.dim - context->box.integers);
+}
+
+static void describe_point(ph_sqp *sqp, ph_sqp_point *point, ph_layout *layout)
+{
+    ph_describe_points(layout, "sqp.x", &point->x, &sqp->context->box, 1, 1);
+    ph_describe_reals(layout, "sqp.constraints", &point->constraints, sqp->constraint_count);
+    ph_describe_real(layout, "sqp.key", &point->key);
+    ph_describe_real(layout, "sqp.value", &point->value);
+}
+
+void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
+{
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n), m = sqp->constraint_count;
+    describe_point(sqp, &sqp->at, layout);
+    describe_point(sqp, &sqp->found, layout);
+    ph_describe_flag(layout, "sqp.scored", &sqp->is_scored);
+    ph_describe_flag(layout, "sqp.has_curvature", &sqp->has_curvature);
+    ph_describe_flag(layout, "sqp.searching", &sqp->is_searching);
+    ph_describe_flag(layout, "sqp.done", &sqp->is_done);
+    ph_describe_flag(layout, "sqp.converged", &sqp->has_converged);
+    ph_describe_count(layout, "sqp.differences", &sqp->differences, PH_FORWARD, PH_COARSE);
+    ph_describe_rows(layout, "sqp.gradient", &sqp->gradient, n, 1, 1);
+    ph_describe_rows(layout, "sqp.jacobian", &sqp->jacobian, n, m, m);
+    ph_describe_rows(layout, "sqp.hessian", &sqp->hessian, n, n, n);
+    ph_describe_rows(layout, "sqp.step", &sqp->step, n, 1, 1);
+    ph_describe_rows(layout, "sqp.last_gradient", &sqp->last_gradient, n, 1, 1);
+    ph_describe_rows(layout, "sqp.direction", &sqp->direction, n, 1, 1);
+    ph_describe_reals(layout, "sqp.multipliers", &sqp->multipliers, m);
+    ph_describe_reals(layout, "sqp.penalties", &sqp->penalties, m);
+    ph_describe_real(layout, "sqp.merit", &sqp->merit);
+    ph_describe_real(layout, "sqp.slope", &sqp->slope);
+    ph_describe_real(layout, "sqp.length", &sqp->length);
+    ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
+    ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
+    ph_describe_real(layout, "sqp.best_key", &sqp->best_key);
+    ph_describe_word(layout, "sqp.trials", &sqp->trials);
+    ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
+    ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
+    ph_describe_inline_reals(layout, "sqp.gains", sqp->gains, PH_SQP_WINDOW);
+    ph_quadratic_describe(&sqp->qp, layout);
+    sqp->factor = ph_describe_scratch(layout, sqp->factor, n, stride * sizeof(double));
+    sqp->work = ph_describe_scratch(layout, sqp->work, stride, sizeof(double));
+    sqp->change = ph_describe_scratch(layout, sqp->change, stride, sizeof(double));
+}
+
+void ph_sqp_start(ph_sqp *sqp, const double *x, bool keep_hessian)
+{
+    const size_t bytes = sqp->context->box.stride * sizeof *x;
+    memmove(sqp->at.x, x, bytes);
+    memset(sqp->step, 0, bytes);
+    memset(sqp->penalties, 0, sqp->constraint_count * sizeof(double));
+    sqp->has_curvature &= keep_hessian;
+    sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
+    sqp->differences = PH_FORWARD;
+    sqp->iterations = sqp->all_trials = 0;
+    sqp->best_key = INFINITY;
+}
+
+size_t ph_sqp_ask(ph_sqp *sqp, double *points)
+{
+    const ph_box *box = &sqp->context->box;
+    if (!sqp->is_searching)
+        return ph_sqp_ask_gradient(sqp, points);
+    for (size_t j = 0; j < box->dim; j++) {
+        const double x = sqp->at.x[j], move = sqp->length * sqp->direction[j] * box->width[j];
+        /* A move that aims at a bound must land on it, rounding or not. */
+        const double aim = ph_box_clamp(box, j, x + move * (1 + 1e-10));
+        points[j] = aim == box->lower[j] || aim == box->upper[j] ? aim : x + move;
+    }
+    return 1;
+}
+
+/* No way down was found: measure the gradient more carefully, or give up. */
+static void stumble(ph_sqp *sqp)
+{
+    /* A run that got going was not held back by noise in the last digits. */
+    const size_t last = sqp->iterations < 2 ? PH_COARSE : PH_CENTRAL;
+    sqp->is_searching = false;
+    memset(sqp->step, 0, sqp->context->box.stride * sizeof(double));
+    if (sqp->differences < last)
+        sqp->differences++;
+    else
+        sqp->is_done = true;
+}
+
+static double rounding_of(const ph_sqp *sqp) { return 4 * DBL_EPSILON * fabs(sqp->merit); }
+
+static bool direction_is_negligible(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    for (size_t j = 0; j < box->dim; j++)
+        if (fabs(sqp->direction[j]) > DBL_EPSILON * fabs(sqp->at.x[j]) / box->width[j] + 1e-18)
+            return false;
+    return true;
+}
+
+static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
+{
+    ph_sqp_read_gradient(sqp, batch);
+    if (sqp->at.key >= PH_KEY_WORST) {
+        sqp->is_done = true;
+        return;
+    }
+    if (sqp->iterations > 0)
+        ph_sqp_learn_curvature(sqp);
+    if (!ph_sqp_find_direction(sqp) || !(sqp->slope < INFINITY)) {
+        sqp->is_done = true;
+        return;
+    }
+    const bool is_feasible = sqp->at.key < PH_KEY_INFEASIBLE;
+    if (direction_is_negligible(sqp) || (is_feasible && -sqp->slope <= rounding_of(sqp))) {
+        sqp->is_done = sqp->has_converged = is_feasible && sqp->iterations > 0;
+        if (!sqp->is_done)
+            stumble(sqp);
+        return;
+    }
+    sqp->is_searching = true;
+    sqp->length = 1;
+    sqp->found_length = 0;
+    sqp->found_merit = sqp->merit;
+    sqp->trials = 0;
+}
+
+static bool is_hopeless(const ph_sqp *sqp, double rival)
+{
+    const uint64_t window = sqp->iterations < PH_SQP_WINDOW ? sqp->iterations : PH_SQP_WINDOW;
+    double progress = 0;
+    for (uint64_t k = 0; k < window; k++)
+        progress += sqp->gains[(sqp->iterations - k) % PH_SQP_WINDOW];
+    const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
+    const double gap = rival < PH_KEY_INFEASIBLE ? sqp->at.value - rival : 0;
+    return SQP_HOPE * progress < gap || SQP_HOPE * SQP_HOPE * last < gap;
+}
+
+static void accept(ph_sqp *sqp, double rival)
+{
+    const ph_box *box = &sqp->context->box;
+    const double gain = sqp->merit - sqp->found_merit;
+    for (size_t j = 0; j < box->dim; j++)
+        sqp->step[j] = (sqp->found.x[j] - sqp->at.x[j]) / box->width[j];
+    const ph_batch found = {.x = sqp->found.x,
+                            .constraints = sqp->found.constraints,
+                            .key = &sqp->found.key,
+                            .value = &sqp->found.value};
+    ph_sqp_take_point(sqp, &sqp->at, &found, 0);
+    sqp->gains[++sqp->iterations % PH_SQP_WINDOW] = gain;
+    sqp->is_searching = false;
+    const double allowed = ROUGH_TRIALS * (double)sqp->iterations + 20;
+    const double most_iterations = 100 + 30 * (double)box->dim;
+    sqp->is_done = is_hopeless(sqp, rival) || (double)sqp->all_trials > allowed ||
+                   (double)sqp->iterations > most_iterations;
+    if (gain <= rounding_of(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
+        stumble(sqp);
+}
+
+/* The minimum of the parabola through the start, with its slope, and the last trial. */
+static double parabola_length(const ph_sqp *sqp, double merit)
+{
+    const double promised = -sqp->slope * sqp->length, bend = merit - sqp->merit + promised;
+    return bend > 0 ? sqp->length * promised / (2 * bend) : INFINITY;
+}
+
+static void tell_trial(ph_sqp *sqp, const ph_batch *batch, double rival)
+{
+    const double merit = ph_sqp_merit(sqp, batch->value[0], batch->constraints);
+    const double length = sqp->length, ideal = parabola_length(sqp, merit);
+    const bool had_found = sqp->found_length > 0;
+    /* The last step into the feasible region can be too small to show in the merit. */
+    const bool turns_feasible = sqp->at.key > PH_KEY_INFEASIBLE &&
+                                batch->key[0] < PH_KEY_INFEASIBLE &&
+                                merit <= sqp->merit + rounding_of(sqp);
+    const bool is_good = turns_feasible || (merit < sqp->found_merit &&
+                                            merit <= sqp->merit + SUFFICIENT * length * sqp->slope);
+    const bool is_last = (double)++sqp->trials >= MOST_TRIALS;
+    sqp->all_trials += !had_found;
+    if (is_good) {
+        ph_sqp_take_point(sqp, &sqp->found, batch, 0);
+        sqp->found_merit = merit;
+        sqp->found_length = length;
+        /* Constraints were linearized for the whole step, and no other. */
+        const bool may_refine = sqp->constraint_count == 0 && (length >= 1 || ideal < length);
+        if (may_refine && !is_last && fabs(ideal / length - 1) > REFINE)
+            sqp->length = fmin(ideal, 10 * length);
+        else
+            accept(sqp, rival);
+    } else if (had_found) {
+        accept(sqp, rival);
+    } else if (is_last || -sqp->slope * length <= rounding_of(sqp)) {
+        stumble(sqp);
+    } else {
+        const bool has_value = batch->key[0] < PH_KEY_WORST;
+        sqp->length = has_value ? ph_clamp(ideal, 0.03 * length, 0.5 * length) : 0.3 * length;
+    }
+}
+
+void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival)
+{
+    for (size_t i = 0; i < batch->count; i++)
+        sqp->best_key = fmin(sqp->best_key, batch->key[i]);
+    if (sqp->is_searching)
+        tell_trial(sqp, batch, rival);
+    else
+        tell_gradient(sqp, batch);
+}

@@ -1,0 +1,100 @@
+/* Finite differences of the objective and the constraints, as one batch. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "members/sqp.h"
+
+#define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
+#define LONGEST_STEP 1e-6
+#define CENTRAL_STRETCH 4.0
+#define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
+
+void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row)
+{
+    const size_t stride = sqp->context->box.stride, m = sqp->constraint_count;
+    memcpy(point->x, batch->x + row * stride, stride * sizeof(double));
+    memcpy(point->constraints, batch->constraints + row * m, m * sizeof(double));
+    point->key = batch->key[row];
+    point->value = batch->value[row];
+}
+
+/* What rounding does to the value, directly and through the variables. */
+static double rounding_error(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    double size = fabs(sqp->at.value);
+    for (size_t j = 0; j < box->dim; j++)
+        size += fabs(sqp->gradient[j] * sqp->at.x[j]) / box->width[j];
+    return DBL_EPSILON * size;
+}
+
+/* With the curvature known, the step balances the errors of rounding and of truncation. */
+static double difference_step(const ph_sqp *sqp, size_t j, double error)
+{
+    const ph_box *box = &sqp->context->box;
+    const double size = fabs(sqp->at.x[j]) / box->width[j];
+    double step = FIRST_STEP * fmax(size, 1);
+    if (sqp->has_curvature && sqp->iterations > 0 && sqp->constraint_count == 0)
+        step = fmax(fmin(2 * sqrt(error / sqp->hessian[j * box->stride + j]), LONGEST_STEP),
+                    1e-12 * size + 1e-20);
+    else if (sqp->iterations > 0)
+        step = FIRST_STEP * fmax(size, 1e-2);
+    if (sqp->differences == PH_CENTRAL)
+        step *= CENTRAL_STRETCH;
+    if (sqp->differences == PH_COARSE)
+        step = fmax(step, COARSE_STEP * ph_clamp(size, 1e-2, 1));
+    return ph_clamp(step, 0, 0.25) * box->width[j];
+}
+
+size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
+{
+    const ph_box *box = &sqp->context->box;
+    const double *x = sqp->at.x, error = rounding_error(sqp);
+    const size_t bytes = box->stride * sizeof *x;
+    size_t count = 0;
+    if (!sqp->is_scored)
+        memcpy(points + box->stride * count++, x, bytes);
+    for (size_t j = 0; j < box->dim; j++) {
+        if (box->is_integer[j])
+            continue;
+        double step = difference_step(sqp, j, error);
+        if (x[j] + step > box->upper[j])
+            step = -step;
+        for (int side = 0; side < (sqp->differences == PH_FORWARD ? 1 : 2); side++, step = -step) {
+            double *point = memcpy(points + box->stride * count++, x, bytes);
+            point[j] = ph_box_clamp(box, j, x[j] + step);
+        }
+    }
+    return count;
+}
+
+/* A row of the batch, or the point itself where the row has no value. */
+static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row)
+{
+    if (row >= batch->count || batch->key[row] >= PH_KEY_WORST)
+        return sqp->at;
+    return (ph_sqp_point){.x = batch->x + row * sqp->context->box.stride,
+                          .constraints = batch->constraints + row * sqp->constraint_count,
+                          .value = batch->value[row]};
+}
+
+void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
+{
+    const ph_box *box = &sqp->context->box;
+    size_t row = 0;
+    if (!sqp->is_scored)
+        ph_sqp_take_point(sqp, &sqp->at, batch, row++);
+    sqp->is_scored = true;
+    for (size_t j = 0; j < box->dim; j++) {
+        if (box->is_integer[j])
+            continue;
+        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const ph_sqp_point b =
+            sqp->differences == PH_FORWARD ? sqp->at : side_of(sqp, batch, row++);
+        const double per_step = a.x[j] == b.x[j] ? 0 : box->width[j] / (a.x[j] - b.x[j]);
+        sqp->gradient[j] = (a.value - b.value) * per_step;
+        for (size_t i = 0; i < sqp->constraint_count; i++)
+            sqp->jacobian[i * box->stride + j] = (a.constraints[i] - b.constraints[i]) * per_step;
+    }
+}

@@ -1,0 +1,74 @@
+/* One run of CMA-ES with the active update. Hansen (2016), arXiv:1604.00772, with the learning
+ * rates of Akimoto and Hansen (2020), Evol. Comput. 28(3). A Cholesky factor takes the place of the
+ * eigenvectors, after Krause, Arbones and Igel (2016), NIPS 29. */
+#ifndef PH_STRATEGY_H
+#define PH_STRATEGY_H
+
+#include "base/batch.h"
+
+#define PH_STRATEGY_LEAST_SIZE 2
+#define PH_STRATEGY_WINDOW 128
+
+typedef struct ph_strategy_rates {
+    double selected; /* mu_eff */
+    double rank_one, rank_mu, path, sigma_path, damping, weight_sum;
+} ph_strategy_rates;
+
+/* What tells that a run is over. */
+typedef struct ph_strategy_watch {
+    double levels[PH_STRATEGY_WINDOW]; /* each recent generation's lower quartile */
+    double best_level, best_key;
+    uint64_t improved_at, flat_generations;
+} ph_strategy_watch;
+
+typedef struct ph_strategy {
+    ph_context *context;
+    size_t capacity;
+    bool is_diagonal;
+    size_t size; /* lambda */
+    uint64_t generation;
+    /* A point is mean + sigma * scale * step, folded into the box; step = U'z and C = U'U. */
+    double sigma, *mean, *scale;
+    double *covariance, *factor; /* a single row each in the diagonal form */
+    double staleness;            /* the share of C that was learned since it was factored */
+    double *path, *sigma_path;
+    double *normals, *steps;
+    size_t sampled; /* rows of these two that await their scores */
+    double *weights;
+    ph_strategy_rates rates;
+    ph_strategy_watch watch;
+    bool is_done;
+
+    double *margin, *work, *weighted, *coefficients;
+    uint32_t *order;
+    void *sort_scratch;
+} ph_strategy;
+
+size_t ph_strategy_default_size(size_t dim);
+/* The largest population that restarts grow to, and the largest that converges in `evaluations`. */
+size_t ph_strategy_most_size(size_t dim);
+size_t ph_strategy_affordable_size(const ph_strategy *es, double evaluations);
+
+void ph_strategy_configure(ph_strategy *es, ph_context *context, size_t capacity, bool is_diagonal);
+void ph_strategy_describe(ph_strategy *es, ph_layout *layout);
+
+/* `sigma` is a share of the box's width. With no `x`, it starts anywhere but near an edge. */
+void ph_strategy_start(ph_strategy *es, const double *x, double sigma, size_t size);
+/* Gives a run that has just started the shape of an inverse Hessian, for unit widths, from the
+ * Hessian's Cholesky factor. The longest axis keeps its length. */
+void ph_strategy_shape(ph_strategy *es, const double *hessian_factor);
+void ph_strategy_resize(ph_strategy *es, size_t size);
+/* Moves the run to a good point. If that lies far off, it starts afresh, with at most `sigma`. */
+void ph_strategy_follow(ph_strategy *es, const double *x, double sigma);
+
+size_t ph_strategy_ask(ph_strategy *es, double *points);
+/* The run gives up once it has no hope of beating the key `rival`. */
+void ph_strategy_tell(ph_strategy *es, const ph_batch *batch, double rival);
+
+/* strategy_watch.c; `es->order` ranks the keys. */
+bool ph_strategy_is_over(ph_strategy *es, const double *keys, double rival);
+
+/* The standard deviation of variable j. */
+double ph_strategy_deviation(const ph_strategy *es, size_t j);
+
+#endif

@@ -1,0 +1,188 @@
+/* Whose turn it is. */
+#include <float.h>
+#include <math.h>
+
+#include "methods/auto.h"
+
+#define W_WIDE 4.0
+#define W_EVOLVE 3.0
+#define W_NARROW 0.6
+#define W_DESCEND 0.6
+#define W_NEARBY 0.6
+#define W_HOP 0.4
+#define W_LINES 0.2
+#define W_SEPARABLE 3.0
+#define CREDIT_BOOST 2.0
+#define CREDIT_RATE 0.5
+#define RANK_BOOST 2.0
+#define FORESIGHT 0.5
+#define DE_FIRST 500.0
+#define DE_GROWTH 5.0
+#define POLISH_GAP 4.0
+#define POLISH_SHARE 0.1
+#define FINISH_ITERATIONS 1.0
+#define WIDE_ALLOWANCE 0.7
+
+static double dim_of(const ph_auto *team) { return (double)team->context->box.dim; }
+
+static bool is_possible(const ph_auto *team, ph_tactic tactic)
+{
+    const bool needs_best = tactic >= PH_NEARBY && tactic != PH_SAMPLE;
+    return team->seats[ph_auto_seat_of(tactic)].capacity > 0 &&
+           (!needs_best ||
+            (ph_auto_record(team) < PH_KEY_WORST && (team->shares || tactic == PH_LINES)));
+}
+
+static bool is_clearly_better(double key, double other)
+{
+    return key < other - 1e-11 * fabs(other);
+}
+
+static double weight_of(const ph_auto *team, ph_tactic tactic)
+{
+    const double usual[] = {W_WIDE, W_EVOLVE, W_NARROW, W_DESCEND, W_NEARBY, W_HOP, W_LINES};
+    const ph_account *account = &team->accounts[tactic];
+    if (!is_possible(team, tactic))
+        return 0;
+    double weight = tactic == PH_LINES && team->is_separable ? W_SEPARABLE : usual[tactic];
+    if (tactic < PH_NEARBY) {
+        bool is_best = account->runs > 0;
+        for (size_t other = 0; other < PH_NEARBY; other++)
+            is_best &= !is_clearly_better(team->accounts[other].best_key, account->best_key);
+        weight *= is_best ? RANK_BOOST : 1;
+    }
+    return weight * (1 + CREDIT_BOOST * account->credit);
+}
+
+static double share_of(const ph_auto *team, ph_tactic tactic)
+{
+    double total = 0;
+    for (size_t other = 0; other < PH_POLISH; other++)
+        total += weight_of(team, (ph_tactic)other);
+    return weight_of(team, tactic) / total;
+}
+
+/* The evaluations that the tactic's next run should plan for. */
+static double allowance_of(const ph_auto *team, ph_tactic tactic)
+{
+    const ph_account *account = &team->accounts[tactic];
+    const double left = ph_evaluations_to_plan(team->context);
+    if (tactic == PH_WIDE)
+        return WIDE_ALLOWANCE * left;
+    if (tactic != PH_EVOLVE)
+        return left;
+    const double wanted = fmax(DE_FIRST * dim_of(team), DE_GROWTH * account->last_cost);
+    const double total = left + (double)team->context->evaluations;
+    const double due =
+        fmax(share_of(team, tactic) * total - account->spent, DE_FIRST * dim_of(team));
+    return fmin(left, 2 * wanted > due ? due : wanted);
+}
+
+static double expected_cost(const ph_auto *team, ph_tactic tactic)
+{
+    const ph_account *account = &team->accounts[tactic];
+    if (team->seats[ph_auto_seat_of(tactic)].is_running)
+        return 0;
+    if (tactic == PH_EVOLVE)
+        return allowance_of(team, tactic);
+    if (account->runs == 0)
+        return (tactic == PH_WIDE                            ? 0
+                : tactic == PH_NARROW || tactic == PH_NEARBY ? 100
+                                                             : 30) *
+               dim_of(team);
+    return account->last_cost * (tactic == PH_WIDE ? 2 : 1);
+}
+
+/* The tactic that is furthest behind its share, of those whose seats have no rows in the batch. */
+static ph_tactic most_due(const ph_auto *team, size_t candidates)
+{
+    ph_tactic due = PH_SAMPLE;
+    double earliest = INFINITY;
+    for (size_t k = 0; k < candidates; k++) {
+        const ph_tactic tactic = (ph_tactic)k;
+        const double weight = weight_of(team, tactic);
+        const double turn =
+            (team->accounts[tactic].spent + FORESIGHT * expected_cost(team, tactic)) / weight;
+        if (weight > 0 && turn < earliest && team->seats[ph_auto_seat_of(tactic)].lent == 0) {
+            earliest = turn;
+            due = tactic;
+        }
+    }
+    return due;
+}
+
+static ph_seat_id seat_for(ph_auto *team, ph_tactic tactic)
+{
+    const ph_seat_id id = ph_auto_seat_of(tactic);
+    if (!team->seats[id].is_running)
+        ph_auto_begin(team, tactic, allowance_of(team, tactic));
+    return id;
+}
+
+static bool is_polish_due(const ph_auto *team)
+{
+    const double spent = (double)team->context->evaluations;
+    const double cost = fmax(team->accounts[PH_POLISH].last_cost, 10 * dim_of(team));
+    const bool is_between_runs = !team->seats[team->lead].is_running;
+    const double gap = is_between_runs ? 0 : fmax(POLISH_GAP * cost, POLISH_SHARE * spent);
+    return spent - team->polished_at >= gap && is_possible(team, PH_POLISH) &&
+           is_clearly_better(ph_auto_record(team), team->polished_key);
+}
+
+ph_seat_id ph_auto_choose_lead(ph_auto *team)
+{
+    const ph_seat *lead = &team->seats[team->lead];
+    if (team->seats[PH_SEAT_SQP].is_running)
+        return PH_SEAT_SQP;
+    if (team->accounts[PH_SAMPLE].runs == 0)
+        return seat_for(team, PH_SAMPLE);
+    if (team->has_start && team->polished_at >= 0 && is_possible(team, PH_DESCEND))
+        return seat_for(team, PH_DESCEND);
+    if (is_polish_due(team))
+        return seat_for(team, PH_POLISH);
+    if (lead->is_running)
+        return (ph_seat_id)team->lead;
+    ph_tactic next;
+    if (team->is_separable && team->accounts[PH_LINES].runs == 0 && is_possible(team, PH_LINES))
+        next = PH_LINES;
+    else if (team->is_finish_due && is_possible(team, PH_FINISH))
+        next = PH_FINISH;
+    else
+        next = most_due(team, PH_POLISH);
+    team->is_finish_due &= next != PH_FINISH;
+    return (ph_seat_id)(team->lead = seat_for(team, next));
+}
+
+ph_seat_id ph_auto_choose_helper(ph_auto *team)
+{
+    const ph_seat *lead = &team->seats[team->lead];
+    if (lead->is_running && lead->lent == 0)
+        return (ph_seat_id)team->lead;
+    ph_tactic tactic = most_due(team, PH_NARROW);
+    if (tactic == PH_SAMPLE)
+        tactic = most_due(team, PH_DESCEND);
+    return team->seats[ph_auto_seat_of(tactic)].lent ? PH_SEATS : seat_for(team, tactic);
+}
+
+void ph_auto_close_run(ph_auto *team, ph_seat_id id)
+{
+    ph_seat *seat = &team->seats[id];
+    ph_account *account = &team->accounts[seat->tactic];
+    const double record = ph_auto_record(team);
+    const bool set_record = is_clearly_better(seat->best_key, seat->record_before);
+    seat->is_running = false;
+    account->runs++;
+    account->last_cost = seat->spent;
+    account->best_key = fmin(account->best_key, seat->best_key);
+    if (seat->tactic < PH_POLISH) {
+        for (size_t other = 0; set_record && other < PH_POLISH; other++)
+            team->accounts[other].credit *= 1 - CREDIT_RATE;
+        account->credit += set_record * CREDIT_RATE;
+    }
+    if (id == PH_SEAT_SQP && (seat->tactic == PH_POLISH || seat->best_key <= record)) {
+        team->polished_key = record;
+        team->polished_at = (double)team->context->evaluations;
+        team->is_finish_due = set_record && !team->sqp.has_converged &&
+                              (double)team->sqp.iterations >= FINISH_ITERATIONS * dim_of(team);
+    }
+}

@@ -1,0 +1,206 @@
+/* How each of auto's runs begins. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/elementary.h"
+#include "methods/auto.h"
+
+#define WIDE_SIGMA 0.2
+#define WIDE_FIRST 1.0
+#define WIDE_GROWTH 3.0
+#define NARROW_DECADES 1.5
+#define NEARBY_SIGMA 0.1
+#define NEARBY_DECADES 1.5
+#define NEARBY_GROWTH 4.0
+#define FINISH_SIGMA 0.01
+#define HOP_SIGMA 0.3
+#define HOP_DECADES 1.5
+#define DE_GENERATIONS 300.0
+#define SEPARABLE_PATIENCE 60.0
+#define LINES_PATIENCE 10.0
+
+ph_seat_id ph_auto_seat_of(ph_tactic tactic)
+{
+    static const ph_seat_id seats[PH_TACTICS] = {
+        [PH_WIDE] = PH_SEAT_WIDE,        [PH_EVOLVE] = PH_SEAT_DE,    [PH_NARROW] = PH_SEAT_LOCAL,
+        [PH_DESCEND] = PH_SEAT_SQP,      [PH_NEARBY] = PH_SEAT_LOCAL, [PH_HOP] = PH_SEAT_SQP,
+        [PH_LINES] = PH_SEAT_COORDINATE, [PH_POLISH] = PH_SEAT_SQP,   [PH_FINISH] = PH_SEAT_LOCAL,
+        [PH_SAMPLE] = PH_SEAT_SAMPLE};
+    return seats[tactic];
+}
+
+/* Random points in fours: two, and the two that come of swapping some of their variables. If the
+ * objective is a sum of one term for each variable, both pairs have the same sum of values. */
+size_t ph_auto_ask_sample(ph_auto *team, double *points)
+{
+    ph_context *context = team->context;
+    const size_t n = context->box.dim, stride = context->box.stride;
+    const size_t count = team->seats[PH_SEAT_SAMPLE].capacity;
+    ph_rng_points(&context->rng, &context->box, points, count);
+    for (size_t first = 0; n > 1 && first < PH_SAMPLE_SIZE; first += 4) {
+        double *a = points + first * stride, *b = a + stride;
+        const size_t kept = ph_rng_below(&context->rng, n);
+        const size_t swapped = ph_rng_other(&context->rng, n, kept);
+        for (size_t j = 0; j < n; j++) {
+            const bool swaps = j == swapped || (j != kept && ph_rng_below(&context->rng, 2));
+            a[2 * stride + j] = swaps ? b[j] : a[j];
+            b[2 * stride + j] = swaps ? a[j] : b[j];
+        }
+    }
+    return count;
+}
+
+static bool adds_up(const double *key)
+{
+    const double spread = fabs(key[0] - key[2]) + fabs(key[0] - key[3]);
+    return fmax(fmax(key[0], key[1]), fmax(key[2], key[3])) < PH_KEY_INFEASIBLE && spread > 0 &&
+           fabs(key[0] + key[1] - key[2] - key[3]) <=
+               1e-9 * spread + 8 * DBL_EPSILON * fabs(key[0]);
+}
+
+/* The first descent starts from the sample's mean, weighted by rank: in many dimensions that is far
+ * nearer to the optimum, wherever it lies, than any one of the points. */
+void ph_auto_read_sample(ph_auto *team, const ph_batch *batch)
+{
+    const ph_box *box = &team->context->box;
+    if (team->accounts[PH_SAMPLE].runs > 0 || batch->count < PH_SAMPLE_SIZE)
+        return;
+    team->is_separable = box->dim == 1 || (adds_up(batch->key) && adds_up(batch->key + 4));
+    const size_t count = ph_min_size(team->elite.count, PH_SAMPLE_SIZE);
+    const double total = (double)(count * (count + 1) / 2);
+    for (size_t j = 0; j < box->dim; j++) {
+        double mean = 0;
+        for (size_t rank = 0; rank < count; rank++)
+            mean += (double)(count - rank) / total * ph_elite_point(&team->elite, rank)[j];
+        team->start[j] = ph_box_clamp(box, j, mean);
+    }
+    team->has_start = true;
+}
+
+static double log_uniform(ph_auto *team, double most, double decades)
+{
+    return most * ph_pow(10, -decades * ph_rng_uniform(&team->context->rng));
+}
+
+static const double *best_point(const ph_auto *team) { return ph_elite_point(&team->elite, 0); }
+
+static void begin_wide(ph_auto *team, double allowance)
+{
+    const double wanted = team->wide_size ? WIDE_GROWTH * (double)team->wide_size
+                                          : WIDE_FIRST * (double)team->least_size;
+    size_t size = ph_min_size((size_t)wanted, ph_strategy_affordable_size(&team->wide, allowance));
+    size = ph_max_size(team->least_size, size - size % PH_WORKER_GROUP);
+    const double *x = team->wide_size || team->elite.count == 0 ? NULL : best_point(team);
+    ph_strategy_start(&team->wide, team->shares ? x : NULL, WIDE_SIGMA, size);
+    team->wide_size = team->wide.size;
+}
+
+static void begin_evolution(ph_auto *team, double allowance)
+{
+    const double dim = (double)team->context->box.dim;
+    const size_t size = (size_t)ph_clamp(allowance / (DE_GENERATIONS * sqrt(dim / 10)),
+                                         2 * (double)team->least_size, 1e6);
+    ph_evolution_start(&team->de, size, team->least_size, allowance);
+}
+
+static void begin_descent(ph_auto *team)
+{
+    if (!team->has_start)
+        ph_rng_points(&team->context->rng, &team->context->box, team->start, 1);
+    team->has_start = false;
+    ph_sqp_start(&team->sqp, team->start, false);
+}
+
+/* Whole numbers take a step of their own, as SQP cannot move them. */
+static void begin_hop(ph_auto *team)
+{
+    const ph_box *box = &team->context->box;
+    ph_rng *rng = &team->context->rng;
+    double *x = memcpy(team->work, best_point(team), box->stride * sizeof *x);
+    const double share = log_uniform(team, 1, ph_log((double)box->dim) / ph_log(10));
+    const double reach = log_uniform(team, HOP_SIGMA, HOP_DECADES);
+    const size_t forced = ph_rng_below(rng, box->dim);
+    for (size_t j = 0; j < box->dim; j++) {
+        if (j != forced && ph_rng_uniform(rng) >= share)
+            continue;
+        double move = 2 * reach * box->width[j] * (2 * ph_rng_uniform(rng) - 1);
+        if (box->is_integer[j])
+            move = copysign(ceil(fabs(move) * ph_rng_uniform(rng)), move);
+        x[j] = ph_box_clamp(
+            box, j, ph_box_clamp(box, j, x[j] + move) == x[j] + move ? x[j] + move : x[j] - move);
+    }
+    ph_sqp_start(&team->sqp, x, false);
+}
+
+static void begin_lines(ph_auto *team)
+{
+    ph_coordinate *search = &team->coordinate;
+    const double record = ph_auto_record(team);
+    /* What is known of the lines holds while their crossing is the best point. */
+    const bool is_current =
+        search->longest > 0 && (team->is_separable || search->best_key <= record);
+    if (!is_current)
+        ph_coordinate_start(search, best_point(team), record);
+    ph_coordinate_resume(search, team->is_separable ? SEPARABLE_PATIENCE : LINES_PATIENCE);
+}
+
+static void begin_finish(ph_auto *team)
+{
+    ph_strategy_start(&team->local, best_point(team), FINISH_SIGMA, team->least_size);
+    const double *factor =
+        team->seats[PH_SEAT_SQP].capacity ? ph_sqp_hessian_factor(&team->sqp) : NULL;
+    if (factor)
+        ph_strategy_shape(&team->local, factor);
+}
+
+static size_t local_size(ph_auto *team)
+{
+    const double u = ph_rng_uniform(&team->context->rng);
+    return team->least_size * (size_t)(0.5 + ph_pow(NEARBY_GROWTH, u * u));
+}
+
+void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
+{
+    ph_seat *seat = &team->seats[ph_auto_seat_of(tactic)];
+    seat->is_running = true;
+    seat->tactic = tactic;
+    seat->spent = 0;
+    seat->best_key = PH_KEY_WORST;
+    seat->record_before = ph_auto_record(team);
+    seat->rows.count = seat->returned = 0;
+    switch (tactic) {
+    case PH_WIDE:
+        begin_wide(team, allowance);
+        break;
+    case PH_EVOLVE:
+        begin_evolution(team, allowance);
+        break;
+    case PH_NARROW:
+        ph_strategy_start(&team->local, NULL, log_uniform(team, WIDE_SIGMA, NARROW_DECADES),
+                          team->least_size);
+        break;
+    case PH_DESCEND:
+        begin_descent(team);
+        break;
+    case PH_NEARBY: {
+        const double sigma = log_uniform(team, NEARBY_SIGMA, NEARBY_DECADES);
+        ph_strategy_start(&team->local, best_point(team), sigma, local_size(team));
+        break;
+    }
+    case PH_HOP:
+        begin_hop(team);
+        break;
+    case PH_LINES:
+        begin_lines(team);
+        break;
+    case PH_POLISH:
+        ph_sqp_start(&team->sqp, best_point(team), false);
+        break;
+    case PH_FINISH:
+        begin_finish(team);
+        break;
+    default:
+        break;
+    }
+}

@@ -1,0 +1,141 @@
+/* `cmaes`: active CMA-ES with restarts. IPOP doubles the population each time: Auger and Hansen
+ * (2005), IEEE CEC. BIPOP gives half of the budget to small, narrow runs: Hansen (2009), GECCO. */
+#include "base/elementary.h"
+#include "members/elite.h"
+#include "members/strategy.h"
+#include "methods/method.h"
+
+enum { POP_SIZE, SIGMA, RESTARTS, DIAGONAL };
+enum { BIPOP, IPOP, SAME };
+
+static const char *const restart_names[] = {[BIPOP] = "bipop", [IPOP] = "ipop", [SAME] = "same"};
+
+static const ph_option options[] = {
+    [POP_SIZE] = {"pop_size", PH_OPTION_INTEGER, PH_DERIVED, PH_STRATEGY_LEAST_SIZE,
+                  PH_MAX_POP_SIZE,
+                  "samples in a generation of the first run; by default 4 + 3 ln(dim)", NULL},
+    [SIGMA] = {"sigma", PH_OPTION_REAL, 0.2, 1e-12, 1, "first step size, as a share of the box",
+               NULL},
+    [RESTARTS] = {"restarts", PH_OPTION_CHOICE, BIPOP, BIPOP, SAME,
+                  "how the population changes when a run ends", restart_names},
+    [DIAGONAL] =
+        {"diagonal", PH_OPTION_FLAG, PH_DERIVED, 0, 1,
+         "learn each variable's scale but no correlations; by default above 200 dimensions", NULL},
+};
+
+#define MOST_FULL_DIM 200
+
+typedef struct {
+    ph_strategy run;
+    ph_elite elite;
+    size_t first_size, restarts;
+    double sigma;
+    size_t large_size;
+    bool is_small_run;
+    double spent_large, spent_small;
+} cmaes_state;
+
+static const char *configure(void *state, ph_context *context, const double *values,
+                             size_t *capacity)
+{
+    cmaes_state *cma = state;
+    const size_t dim = context->box.dim;
+    cma->first_size =
+        isnan(values[POP_SIZE]) ? ph_strategy_default_size(dim) : (size_t)values[POP_SIZE];
+    cma->restarts = (size_t)values[RESTARTS];
+    cma->sigma = values[SIGMA];
+    cma->elite.box = &context->box;
+    *capacity = cma->restarts == SAME ? cma->first_size
+                                      : ph_max_size(cma->first_size, ph_strategy_most_size(dim));
+    ph_strategy_configure(&cma->run, context, *capacity,
+                          isnan(values[DIAGONAL]) ? dim > MOST_FULL_DIM : values[DIAGONAL] != 0);
+    return NULL;
+}
+
+static void describe(void *state, ph_layout *layout)
+{
+    cmaes_state *cma = state;
+    ph_strategy_describe(&cma->run, layout);
+    ph_elite_describe(&cma->elite, layout);
+    ph_describe_count(layout, "large_size", &cma->large_size, cma->first_size, cma->run.capacity);
+    ph_describe_flag(layout, "small_run", &cma->is_small_run);
+    ph_describe_real(layout, "spent_large", &cma->spent_large);
+    ph_describe_real(layout, "spent_small", &cma->spent_small);
+}
+
+static void init(void *state)
+{
+    cmaes_state *cma = state;
+    cma->large_size = cma->first_size;
+    ph_strategy_start(&cma->run, NULL, cma->sigma, cma->first_size);
+}
+
+static void restart(cmaes_state *cma)
+{
+    ph_strategy *run = &cma->run;
+    ph_rng *rng = &run->context->rng;
+    /* The first run counts as a small one. */
+    cma->is_small_run = cma->restarts == BIPOP && cma->spent_small < cma->spent_large;
+    if (cma->is_small_run) {
+        const double u = ph_rng_uniform(rng), first = (double)cma->first_size;
+        const double growth = ph_pow(fmax(1, (double)cma->large_size / (2 * first)), u * u);
+        ph_strategy_start(run, NULL, cma->sigma * ph_pow(10, -2 * ph_rng_uniform(rng)),
+                          (size_t)(first * growth));
+        return;
+    }
+    const size_t affordable =
+        ph_strategy_affordable_size(run, ph_evaluations_to_plan(run->context));
+    cma->large_size = ph_max_size(cma->first_size, ph_min_size(2 * cma->large_size, affordable));
+    ph_strategy_start(run, NULL, cma->sigma, cma->large_size);
+}
+
+static void ask(void *state, ph_batch *batch)
+{
+    cmaes_state *cma = state;
+    if (cma->run.is_done)
+        restart(cma);
+    batch->count = ph_strategy_ask(&cma->run, batch->x);
+}
+
+static void tell(void *state, const ph_batch *batch)
+{
+    cmaes_state *cma = state;
+    const bool is_small = cma->is_small_run || cma->large_size == cma->first_size;
+    *(is_small ? &cma->spent_small : &cma->spent_large) += (double)batch->count;
+    ph_strategy_tell(&cma->run, batch, ph_elite_best_key(&cma->elite));
+    for (size_t row = 0; row < batch->count; row++)
+        ph_elite_offer(&cma->elite, batch, row);
+}
+
+/* The search moves to a point that is better than all before it. */
+static void adopt(void *state, const ph_batch *batch, size_t row)
+{
+    cmaes_state *cma = state;
+    ph_strategy *run = &cma->run;
+    if (batch->key[row] < ph_elite_best_key(&cma->elite))
+        ph_strategy_follow(run, batch->x + row * run->context->box.stride, cma->sigma);
+    ph_elite_offer(&cma->elite, batch, row);
+}
+
+static bool individual(const void *state, size_t index, ph_individual *out)
+{
+    const ph_elite *elite = &((const cmaes_state *)state)->elite;
+    if (index < elite->count)
+        *out = (ph_individual){ph_elite_point(elite, index), elite->keys[index], true};
+    return index < elite->count;
+}
+
+const ph_method ph_method_cmaes = {
+    .name = "cmaes",
+    .summary = "CMA-ES with the active update and BIPOP or IPOP restarts",
+    .options = options,
+    .option_count = PH_COUNT_OF(options),
+    .state_size = sizeof(cmaes_state),
+    .configure = configure,
+    .describe = describe,
+    .init = init,
+    .ask = ask,
+    .tell = tell,
+    .adopt = adopt,
+    .individual = individual,
+};
