@@ -61,7 +61,7 @@ def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
         bounds = _pair_limits(bounds, dim_of_scalars)
     elif hasattr(bounds, "__next__"):
         bounds = list(islice(bounds, MAX_DIM + 1))
-    if isinstance(bounds, list | tuple) or getattr(bounds, "ndim", 0):
+    if isinstance(bounds, list | tuple) or getattr(bounds, "shape", None):
         if len(bounds) > MAX_DIM:
             raise ValueError(f"bounds has {len(bounds)} variables, but the limit is {MAX_DIM}")
         if len(bounds) == 0:

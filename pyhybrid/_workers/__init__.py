@@ -41,7 +41,7 @@ def read_workers(workers: Any, problem: Problem, has_constraints: bool) -> Worke
         return partial(dispatch.run, partial(own, count))
     from pyhybrid._workers import cluster, dispatch, executors, mapping
 
-    if isinstance(workers, type):
+    if isinstance(workers, type) and workers is not map:
         raise TypeError(f"workers must be an instance, but is the class {workers.__name__}")
     if hasattr(workers, "get_executor") and hasattr(workers, "scheduler_info"):
         return partial(dispatch.run, partial(cluster.DaskPool, workers))
