@@ -64,6 +64,11 @@ class Raised(NamedTuple):
         return _unpack, (_pickled(self.error), failure_text(self.error), trace)
 
 
+def _aligned(array: Floats) -> Floats:
+    """An array that came over a network can lie anywhere in its message."""
+    return array if array.flags.aligned else array.copy()
+
+
 class Scores(NamedTuple):
     """The outcome for the first of a task's points: all, unless time ran out or one raised."""
 
@@ -75,12 +80,13 @@ class Scores(NamedTuple):
     seconds: float
 
     def tell(self, handle: Handle, points: Floats) -> None:
-        handle.tell(points[: len(self.values)], self.values, self.constraints)
+        handle.tell(points[: len(self.values)], _aligned(self.values), _aligned(self.constraints))
         handle.count_failures(self.failures, self.first_failure)
 
 
 def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_SECONDS) -> Scores:
     started = time.perf_counter()
-    values, rows, failures, text, error = problem.scorer().evaluate(points, first, seconds)
+    scorer = problem.scorer()
+    values, rows, failures, text, error = scorer.evaluate(_aligned(points), first, seconds)
     raised = None if error is None else Raised(error)
     return Scores(values, rows, failures, text, raised, time.perf_counter() - started)

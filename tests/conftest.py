@@ -1,0 +1,23 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import pyhybrid
+
+settings.register_profile(
+    "quick",
+    max_examples=20,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("quick"), max_examples=500, derandomize=False
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(params=pyhybrid.methods())
+def method(request):
+    """The name of each method of the registry in turn."""
+    return request.param

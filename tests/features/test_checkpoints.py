@@ -1,0 +1,195 @@
+import json
+import os
+import struct
+import zlib
+from functools import partial
+
+import numpy as np
+import pytest
+from runs import BOX, Recorder, bits, bowl, never, start_script, wait_until
+
+import pyhybrid
+
+QUICK = {"method": "de", "seed": 1, "max_evals": 300}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.ckpt"
+
+
+def refuses(path, said, fun=bowl, bounds=BOX, run=pyhybrid.minimize, **changes):
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=said):
+        run(fun, bounds, checkpoint=path, **QUICK | changes)
+    return path.read_bytes() == before
+
+
+def test_a_run_that_was_killed_ends_on_the_same_bits(path):
+    code = """
+        import sys, time, pyhybrid, runs
+        def slow(x):
+            time.sleep(0.05)
+            return runs.bowl(x)
+        settings = dict(method="de", options={"pop_size": 200}, seed=1, max_evals=900)
+        pyhybrid.minimize(slow, runs.BOX, checkpoint=sys.argv[1], **settings)
+    """
+    with start_script(code, path) as process:
+        try:
+            wait_until(lambda: path.exists() and pyhybrid.Optimizer.load(path).result.nfev)
+        finally:
+            process.kill()
+    assert pyhybrid.Optimizer.load(path).result.nfev < 200  # within the first batch
+    settings = QUICK | {"options": {"pop_size": 200}, "max_evals": 900}
+    resumed = pyhybrid.minimize(bowl, BOX, checkpoint=path, **settings)
+    assert bits(resumed) == bits(pyhybrid.minimize(bowl, BOX, **settings))
+
+
+def test_the_same_call_repeats_no_evaluation(path):
+    seen = Recorder(at=120, error=OSError())
+    with pytest.raises(OSError):
+        pyhybrid.minimize(seen, BOX, checkpoint=path, **QUICK)
+    seen.at = seen.error = None
+    for budget in 300, 300, 450:
+        result = pyhybrid.minimize(seen, BOX, checkpoint=path, **QUICK | {"max_evals": budget})
+        assert len(seen.points) == result.nfev == budget
+    assert os.listdir(path.parent) == [path.name]
+
+
+def test_a_stop_by_the_callback_is_not_kept(path):
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, callback=lambda state: True, **QUICK)
+    resumed = pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    assert bits(resumed) == bits(pyhybrid.minimize(bowl, BOX, **QUICK))
+
+
+def test_no_seed_means_the_stored_one(path):
+    first = pyhybrid.minimize(bowl, BOX, checkpoint=path, max_evals=50)
+    assert pyhybrid.minimize(bowl, BOX, checkpoint=path, max_evals=90).seed == first.seed
+
+
+@pytest.mark.parametrize(
+    ("said", "changes"),
+    [
+        ("dimension: 3, not 2", {"bounds": BOX[:2]}),
+        ("bounds", {"bounds": BOX[::-1]}),
+        ("method: de, not pso", {"method": "pso"}),
+        ("direction", {"run": pyhybrid.maximize}),
+        ("integrality", {"integrality": True}),
+        ("constraints", {"constraints": bowl}),
+        ("options", {"options": {"pop_size": 9}}),
+        ("x0", {"x0": [1, 1, 1]}),
+        ("seed: 1, not 2", {"seed": 2}),
+        ("objective", {"fun": lambda x: bowl(x - 1)}),
+        ("objective", {"fun": pyhybrid.functions.get("sphere", 3)}),
+    ],
+)
+def test_another_problem_is_refused(path, said, changes):
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    assert refuses(path, f"differs in its {said}", **changes)
+
+
+def shifted(x, by):
+    return bowl(x - by)
+
+
+class Model:
+    def __init__(self, by):
+        self.data = np.full(3, by)
+
+    def loss(self, x):
+        return bowl(x - self.data)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda by: {"fun": shifted, "args": (int(by),)},
+        lambda by: {"fun": partial(shifted, by=[by] * 3)},
+        lambda by: {"fun": lambda x: bowl(x - by)},
+        lambda by: {"fun": Model(by).loss},
+        lambda by: {"fun": bowl, "constraints": lambda x: 2 * by - x[0]},
+    ],
+    ids=["args", "partial", "closure", "method", "constraint"],
+)
+def test_the_same_code_on_other_data_is_refused(path, call):
+    for _ in range(2):
+        pyhybrid.minimize(bounds=BOX, checkpoint=path, **call(0.0), **QUICK)
+    assert refuses(path, "its best point", **call(1.0))
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_an_edited_objective_resumes_unless_it_is_shown_to_differ(path, noise):
+    rng = np.random.default_rng(0)
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    edited = Recorder(lambda x: bowl(x) + noise * rng.normal())
+    for _ in range(2):
+        assert pyhybrid.minimize(edited, BOX, checkpoint=path, **QUICK).nfev == 300
+    assert len(edited.points) == 1 + noise
+
+
+def sealed(body):
+    return body + struct.pack("<I", zlib.crc32(body))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "said"),
+    [
+        (lambda saved: b"", "empty"),
+        (lambda saved: b"x,y\n1,2\n" * 99, "not a saved pyhybrid run"),
+        (lambda saved: saved[:-1], "damaged"),
+        (lambda saved: saved + b"\n", "damaged"),
+        (lambda saved: saved[:999] + bytes([saved[999] ^ 1]) + saved[1000:], "damaged"),
+        (lambda saved: sealed(saved[:8] + b"\xff" + saved[9:-4]), "later release"),
+    ],
+)
+def test_a_damaged_file_is_refused_and_left_alone(path, spoil, said):
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    path.write_bytes(spoil(path.read_bytes()))
+    assert refuses(path, f"{path.name}.*{said}", never)
+
+
+def test_a_path_that_cannot_be_written_fails_first(path):
+    with pytest.raises(FileNotFoundError, match=r"cannot save the run.*missing"):
+        pyhybrid.minimize(never, BOX, checkpoint=path / "missing")
+
+
+def test_a_failed_write_keeps_the_old_file_and_the_real_error(path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    def fun(x):
+        monkeypatch.setattr(os, "fsync", full)
+        raise KeyError
+
+    with pytest.raises(KeyError), pytest.warns(RuntimeWarning, match="No space left"):
+        pyhybrid.minimize(fun, BOX, checkpoint=path)
+    assert pyhybrid.Optimizer.load(path).result.nfev == 0
+    assert os.listdir(path.parent) == [path.name]
+
+
+def test_the_file_keeps_its_place_its_link_and_its_mode(path, monkeypatch):
+    pyhybrid.Optimizer(BOX, **QUICK).save(path)
+    path.chmod(0o600)
+    monkeypatch.chdir(path.parent)
+    os.symlink(path, "link")
+    os.mkdir("away")
+    away = path.parent / "away"
+    pyhybrid.minimize(lambda x: os.chdir(away) or bowl(x), BOX, checkpoint="link", **QUICK)
+    assert pyhybrid.Optimizer.load(path).result.nfev == 300
+    assert (path.stat().st_mode & 0o777, os.listdir(away)) == (0o600, [])
+
+
+def test_the_format_is_as_documented(path):
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    saved = path.read_bytes()
+    assert struct.unpack_from("<8sIQ", saved) == (b"PYHYBRID", 1, len(saved))
+    assert saved == sealed(saved[:-4])
+    records, at = {}, 20
+    for code in "BQQBQQdQQddBdB":
+        name = saved[at + 1 : at + 1 + saved[at]].decode()
+        (count,) = struct.unpack_from("<Q", saved, at := at + 1 + len(name))
+        records[name] = struct.unpack_from(f"<{count}{code}", saved, at + 8)
+        at += 8 + count * struct.calcsize(code)
+    assert bytes(records["method"]).rstrip(b"\0") == b"de"
+    assert list(zip(records["lower"], records["upper"], strict=True)) == BOX
+    assert list(json.loads(bytes(records["note"]))) == ["objective"]
