@@ -7,6 +7,9 @@ array([1., 1., 1.])
 """
 
 # ruff: noqa: E402
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from pyhybrid._checkout import defer_to_installed_package as _defer_to_installed_package
 
 _defer_to_installed_package()
@@ -25,12 +28,40 @@ __all__ = [
     "MethodInfo",
     "Optimizer",
     "Option",
+    "Problem",
     "Result",
+    "Study",
     "build_info",
+    "compare",
     "functions",
     "get_include",
     "maximize",
     "method_info",
     "methods",
     "minimize",
+    "reproduce",
 ]
+
+if _TYPE_CHECKING:
+    from pyhybrid import plots as plots
+    from pyhybrid import studies as studies
+    from pyhybrid._papers import reproduce
+    from pyhybrid.studies import Problem, Study, compare
+else:
+    # These load on first use, so that `import pyhybrid` stays quick.
+    _HOMES = {
+        "Problem": "studies",
+        "Study": "studies",
+        "compare": "studies",
+        "reproduce": "_papers",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            return getattr(_import_module(f"pyhybrid.{_HOMES[name]}"), name)
+        if name in ("plots", "studies"):
+            return _import_module(f"pyhybrid.{name}")
+        raise AttributeError(f"module 'pyhybrid' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

@@ -5,14 +5,14 @@ import sys
 from collections.abc import Sequence
 
 import pyhybrid
-from pyhybrid.cli import listing, run
+from pyhybrid.cli import compare, listing, reproduce, run
 from pyhybrid.cli.errors import report, signals_as_interrupts
 from pyhybrid.cli.parser import Parser
 
 __all__ = ["main"]
 
 # Each has add_parser(subparsers), which sets `run`: a function from the arguments to an exit code.
-_COMMANDS = [run, listing]
+_COMMANDS = [run, compare, reproduce, listing]
 
 
 def _build_parser() -> Parser:

@@ -6,9 +6,15 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, NoReturn, TypeAlias
 
+from pyhybrid.cli import values
 from pyhybrid.cli.errors import UsageError
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[Any]"
+
+# Kinds of flag, as keywords for add_argument.
+WHOLE: dict[str, Any] = {"type": values.whole_number, "metavar": "N"}
+REAL: dict[str, Any] = {"type": values.number, "metavar": "VALUE"}
+LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 
 class Parser(argparse.ArgumentParser):

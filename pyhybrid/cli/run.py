@@ -10,7 +10,7 @@ from pyhybrid.cli import values
 from pyhybrid.cli.errors import FAILED, RunError, UsageError, describe, place_of
 from pyhybrid.cli.loading import is_reference
 from pyhybrid.cli.output import print_json, print_result, prints_sent_to_stderr
-from pyhybrid.cli.parser import Subparsers
+from pyhybrid.cli.parser import LIST, REAL, WHOLE, Subparsers
 from pyhybrid.cli.problem import read_problem
 
 _USAGE = """%(prog)s NAME [--dim N] [flags]
@@ -24,9 +24,6 @@ _PASSED_ON = (
     *("method", "seed", "vectorized", "on_error", "constraint_tol", "workers", "checkpoint"),
     *("max_evals", "max_iter", "max_time", "target", "patience"),
 )
-_WHOLE: dict[str, Any] = {"type": values.whole_number, "metavar": "N"}
-_REAL: dict[str, Any] = {"type": values.number, "metavar": "VALUE"}
-_LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 _SEED: dict[str, Any] = {"type": values.whole_number, "nargs": "?", "const": 1, "metavar": "SEED"}
 
 
@@ -34,18 +31,18 @@ def _add_problem_flags(add: Any) -> None:
     add(
         "-b",
         "--bounds",
-        **_LIST,
+        **LIST,
         metavar="LOW:HIGH",
         help="a pair for each variable, one pair for all, or the name of a list in your file",
     )
-    add("-d", "--dim", **_WHOLE, help="the number of variables (built-in functions: 30)")
+    add("-d", "--dim", **WHOLE, help="the number of variables (built-in functions: 30)")
     add("--maximize", action="store_true", help="seek the greatest value")
     add("--integers", nargs="*", action="extend", metavar="I", help="x[I] is whole; alone: all are")
-    add("--integrality", **_LIST, metavar="0|1", help="the same, as a flag for each variable")
-    add("--constraint", "--constraints", **_LIST, metavar="G", help="a function with G(x) <= 0")
-    add("--equality", **_LIST, metavar="H", help="a function with H(x) = 0")
-    add("--constraint-tol", **_REAL, help="how far from 0 an equality may be (1e-6)")
-    add("--args", **_LIST, metavar="VALUE", help="more arguments for your function, after x")
+    add("--integrality", **LIST, metavar="0|1", help="the same, as a flag for each variable")
+    add("--constraint", "--constraints", **LIST, metavar="G", help="a function with G(x) <= 0")
+    add("--equality", **LIST, metavar="H", help="a function with H(x) = 0")
+    add("--constraint-tol", **REAL, help="how far from 0 an equality may be (1e-6)")
+    add("--args", **LIST, metavar="VALUE", help="more arguments for your function, after x")
     add("--vectorized", action="store_true", help="your function takes a point in each row")
     add("--shift", **_SEED, help="move a built-in function's optimum")
     add("--rotate", **_SEED, help="rotate a built-in function")
@@ -53,21 +50,21 @@ def _add_problem_flags(add: Any) -> None:
 
 def _add_search_flags(add: Any) -> None:
     add("-m", "--method", metavar="NAME", help=f"{', '.join(methods())} (the first by default)")
-    add("-o", "--option", "--options", **_LIST, metavar="NAME=VALUE", help="see `pyhybrid list`")
+    add("-o", "--option", "--options", **LIST, metavar="NAME=VALUE", help="see `pyhybrid list`")
     add("--x0", nargs="+", action="append", default=[], metavar="X", help="a point to try first")
-    add("-s", "--seed", **_WHOLE, help="makes the run repeatable")
+    add("-s", "--seed", **WHOLE, help="makes the run repeatable")
 
 
 def _add_stop_flags(add: Any) -> None:
-    add("--max-evals", **_WHOLE, help="stop after N evaluations")
-    add("--max-iter", **_WHOLE, help="stop after N generations")
+    add("--max-evals", **WHOLE, help="stop after N evaluations")
+    add("--max-iter", **WHOLE, help="stop after N generations")
     add("--max-time", type=values.seconds, metavar="TIME", help="stop after 90, 90s, 1.5m or 2h")
-    add("--target", **_REAL, help="stop at a value this good")
-    add("--patience", **_WHOLE, help="stop after N evaluations with no improvement")
+    add("--target", **REAL, help="stop at a value this good")
+    add("--patience", **WHOLE, help="stop after N evaluations with no improvement")
 
 
 def _add_running_flags(add: Any) -> None:
-    add("-j", "--workers", **_WHOLE, help="evaluate in N processes; -1 for all cores")
+    add("-j", "--workers", **WHOLE, help="evaluate in N processes; -1 for all cores")
     add("--on-error", choices=["raise", "skip"], help="skip ranks a point that raises as worst")
     add("--checkpoint", metavar="PATH", help="save the run there; the same command resumes it")
     add("--progress", action=argparse.BooleanOptionalAction, help="a bar (shown on a terminal)")

@@ -1,0 +1,23 @@
+"""Pictures of a study or a population. They need matplotlib, which is the extra "plot".
+
+Each function returns a figure of pyplot's, or draws on the `figure` that it is given.
+
+>>> import pyhybrid
+>>> from matplotlib.figure import Figure
+>>> study = pyhybrid.compare(["de", "pso"], "sphere", dim=5, runs=5, seed=1)
+>>> len(convergence(study, figure=Figure()).axes)
+1
+"""
+
+try:
+    import matplotlib  # noqa: F401
+except ImportError as _error:
+    raise ImportError(
+        'plots need matplotlib, the extra "plot": run pip install ".[plot]" in a checkout'
+    ) from _error
+
+from pyhybrid.plots._landscape import population
+from pyhybrid.plots._progress import convergence, targets
+from pyhybrid.plots._readings import diversity, instrument, takeover
+
+__all__ = ["convergence", "diversity", "instrument", "population", "takeover", "targets"]

@@ -1,0 +1,11 @@
+from pyhybrid._checks import Floats
+from pyhybrid._function import NativeFunction
+from pyhybrid._handle import Handle
+from pyhybrid._scorer import Scorer
+
+class Trace:
+    def __init__(
+        self, scorer: Scorer, function: NativeFunction | None, names: tuple[str, ...]
+    ) -> None: ...
+    def advance(self, handle: Handle, seconds: float, flags: int) -> None: ...
+    def readings(self) -> dict[str, Floats]: ...
