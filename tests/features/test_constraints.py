@@ -68,7 +68,7 @@ def test_a_constraint_that_raises():
     def picky(x):
         return [math.sqrt(x[0] - 3.5) - 9, -1]
 
-    with pytest.raises(ValueError, match="domain|nonnegative") as caught:
+    with pytest.raises(ValueError, match=r"domain|nonnegative") as caught:
         pyhybrid.minimize(bowl, BOX, constraints=picky, x0=[0, 0, 1])
     assert caught.value.pyhybrid_result.nfev == 0
     result = pyhybrid.minimize(bowl, BOX, constraints=picky, x0=[0, 0, 1], on_error="skip", **QUICK)
