@@ -8,6 +8,10 @@
 
 #define LEARNED_MEMORY (PH_EVOLUTION_MEMORY - 1) /* the last cell stays at 0.9, as in jSO */
 #define NORMALS_PER_TRIAL 3
+#define CR_FLOOR 0.5
+#define F_FIRST 0.3
+#define CR_FIRST 0.8
+#define LEADERS 0.25
 #define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity)
@@ -54,8 +58,8 @@ void ph_evolution_start(ph_evolution *de, size_t first_size, size_t last_size, d
     de->filled = de->archived = de->next_memory = 0;
     de->is_done = false;
     for (size_t k = 0; k < PH_EVOLUTION_MEMORY; k++) {
-        de->weights[k] = k < LEARNED_MEMORY ? 0.3 : 0.9;
-        de->crossovers[k] = k < LEARNED_MEMORY ? 0.8 : 0.9;
+        de->weights[k] = k < LEARNED_MEMORY ? F_FIRST : 0.9;
+        de->crossovers[k] = k < LEARNED_MEMORY ? CR_FIRST : 0.9;
     }
 }
 
@@ -103,10 +107,10 @@ size_t ph_evolution_ask(ph_evolution *de, double *trials)
     }
     /* The schedules of jSO: early on, high crossover, a capped weight and a weak pull. */
     const double stage = stage_of(de);
-    const double least_crossover = stage < 0.25 ? 0.7 : stage < 0.5 ? 0.6 : 0;
+    const double least_crossover = CR_FLOOR * (stage < 0.25 ? 0.7 : stage < 0.5 ? 0.6 : 0);
     const double most_weight = stage < 0.6 ? 0.7 : 1;
     const double pull = stage < 0.2 ? 0.7 : stage < 0.4 ? 0.8 : 1.2;
-    const size_t leaders = ph_max_size(2, (size_t)((0.25 - 0.125 * stage) * (double)size));
+    const size_t leaders = ph_max_size(2, (size_t)(LEADERS * (1 - 0.5 * stage) * (double)size));
     ph_argsort(context->kernels, de->key, size, de->order, de->sort_scratch);
     context->kernels->random->normal(rng, de->normals, ph_stride(NORMALS_PER_TRIAL * size));
     for (size_t i = 0; i < size; i++) {

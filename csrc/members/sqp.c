@@ -6,8 +6,10 @@
 #include <string.h>
 
 #define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
+#define CONVERGED 1e-13
+#define LAST_HOPE 100.0
 #define MOST_TRIALS 8.0
-#define REFINE 0.2     /* a trial is cheap beside a gradient, so lengths this far off are mended */
+#define REFINE 0.25    /* a trial is cheap beside a gradient, so lengths this far off are mended */
 #define SQP_HOPE 100.0 /* a run may yet gain this many times its recent progress */
 #define ROUGH_TRIALS 3.5 /* trials for each step, on average, that show a rough surface */
 
@@ -52,7 +54,7 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     ph_describe_real(layout, "sqp.length", &sqp->length);
     ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
     ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
-    ph_describe_real(layout, "sqp.best_key", &sqp->best_key);
+    ph_describe_real(layout, "sqp.first_key", &sqp->first_key);
     ph_describe_word(layout, "sqp.trials", &sqp->trials);
     ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
     ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
@@ -73,7 +75,6 @@ void ph_sqp_start(ph_sqp *sqp, const double *x, bool keep_hessian)
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
     sqp->differences = PH_FORWARD;
     sqp->iterations = sqp->all_trials = 0;
-    sqp->best_key = INFINITY;
 }
 
 size_t ph_sqp_ask(ph_sqp *sqp, double *points)
@@ -97,7 +98,9 @@ static void stumble(ph_sqp *sqp)
     const size_t last = sqp->iterations < 2 ? PH_COARSE : PH_CENTRAL;
     sqp->is_searching = false;
     memset(sqp->step, 0, sqp->context->box.stride * sizeof(double));
-    if (sqp->differences < last)
+    sqp->has_converged = sqp->iterations > 1 && sqp->at.key < PH_KEY_INFEASIBLE &&
+                         -sqp->slope <= CONVERGED * fabs(sqp->merit);
+    if (sqp->differences < last && !sqp->has_converged)
         sqp->differences++;
     else
         sqp->is_done = true;
@@ -149,7 +152,7 @@ static bool is_hopeless(const ph_sqp *sqp, double rival)
         progress += sqp->gains[(sqp->iterations - k) % PH_SQP_WINDOW];
     const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
     const double gap = rival < PH_KEY_INFEASIBLE ? sqp->at.value - rival : 0;
-    return SQP_HOPE * progress < gap || SQP_HOPE * SQP_HOPE * last < gap;
+    return SQP_HOPE * progress < gap || LAST_HOPE * last < gap;
 }
 
 static void accept(ph_sqp *sqp, double rival)
@@ -215,8 +218,8 @@ static void tell_trial(ph_sqp *sqp, const ph_batch *batch, double rival)
 
 void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival)
 {
-    for (size_t i = 0; i < batch->count; i++)
-        sqp->best_key = fmin(sqp->best_key, batch->key[i]);
+    if (!sqp->is_scored)
+        sqp->first_key = batch->key[0];
     if (sqp->is_searching)
         tell_trial(sqp, batch, rival);
     else

@@ -36,7 +36,7 @@ typedef struct ph_sqp {
     double found_merit, found_length; /* the length is 0 until a trial is good enough */
     uint64_t trials, all_trials, iterations;
     double gains[PH_SQP_WINDOW];
-    double best_key;
+    double first_key;
     bool is_done;
     bool has_converged; /* it ended with nothing left to gain, rather than stuck */
 

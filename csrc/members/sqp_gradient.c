@@ -7,7 +7,7 @@
 
 #define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
 #define LONGEST_STEP 1e-6
-#define CENTRAL_STRETCH 4.0
+#define CENTRAL_STRETCH 2.0
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row)

@@ -7,8 +7,8 @@
 
 #define FIRST_LENGTH 0.3 /* of the first step, in widths */
 #define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
-#define FIRST_SCALING 1.0
-#define LEAST_SCALING 1.0
+#define FIRST_SCALING 0.1
+#define LEAST_SCALING 0.01
 
 static void lagrangian_gradient(const ph_sqp *sqp, double *out)
 {

@@ -196,7 +196,7 @@ void ph_strategy_shape(ph_strategy *es, const double *hessian_factor)
 
 double ph_strategy_deviation(const ph_strategy *es, size_t j)
 {
-    return es->sigma * es->scale[j] * sqrt(es->covariance[j * diagonal_step(es)]);
+    return es->sigma * fabs(es->scale[j]) * sqrt(es->covariance[j * diagonal_step(es)]);
 }
 
 void ph_strategy_follow(ph_strategy *es, const double *x, double sigma)
@@ -301,6 +301,20 @@ static void update_covariance(ph_strategy *es, double lost)
                             ph_min_size(PH_BLOCK, n - top), terms, stride - top, stride);
 }
 
+/* Eq. 42. A mean that passes the fold's edge is mirrored, with its distribution: the same points.
+ */
+static void move_mean(ph_strategy *es, const double *step)
+{
+    const ph_box *box = &es->context->box;
+    for (size_t j = 0; j < box->dim; j++) {
+        const double mean = es->mean[j] + es->sigma * es->scale[j] * step[j];
+        const double edge =
+            ph_clamp(mean, box->lower[j] - es->margin[j], box->upper[j] + es->margin[j]);
+        es->mean[j] = edge + (edge - mean);
+        es->scale[j] = edge == mean ? es->scale[j] : -es->scale[j];
+    }
+}
+
 void ph_strategy_tell(ph_strategy *es, const ph_batch *batch, double rival)
 {
     const ph_box *box = &es->context->box;
@@ -321,11 +335,8 @@ void ph_strategy_tell(ph_strategy *es, const ph_batch *batch, double rival)
     const bool is_stalled = squared_length > n * (2 + 4 / (n + 1));
     const double *step = recombine(es, es->steps);
     linear->blend(es->path, 1 - c_c, step, is_stalled ? 0 : sqrt(c_c * (2 - c_c) * rates->selected),
-                  box->stride);           /* Eq. 45 */
-    for (size_t j = 0; j < box->dim; j++) /* Eq. 42, within reach of the fold */
-        es->mean[j] =
-            ph_clamp(es->mean[j] + es->sigma * es->scale[j] * step[j],
-                     box->lower[j] - box->width[j] / 2, box->upper[j] + box->width[j] / 2);
+                  box->stride); /* Eq. 45 */
+    move_mean(es, step);
     update_covariance(es, is_stalled ? c_c * (2 - c_c) : 0);
     const double expected_length = sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
     es->sigma *= ph_exp(

@@ -33,7 +33,8 @@ static const uint8_t member_of_seat[PH_SEATS] = {[PH_SEAT_SAMPLE] = 0,     [PH_S
 /* Small batches are filled up with other members' points once this many slots of a group of
  * workers, for each dimension, have stood idle. Until then the leading run gets every evaluation.
  */
-#define IDLE_ALLOWANCE 230.0
+#define IDLE_ALLOWANCE 300.0
+#define IDLE_SHARE 0.5 /* or this many for each evaluation */
 
 static size_t constraint_count(const ph_auto *team)
 {
@@ -95,6 +96,9 @@ static void describe_seat(ph_auto *team, ph_seat *seat, ph_layout *layout)
     ph_describe_real(layout, "seat.spent", &seat->spent);
     ph_describe_real(layout, "seat.best_key", &seat->best_key);
     ph_describe_real(layout, "seat.record_before", &seat->record_before);
+    ph_describe_real(layout, "seat.slice_start", &seat->slice_start);
+    ph_describe_real(layout, "seat.slice_record", &seat->slice_record);
+    ph_describe_real(layout, "seat.largest_gain", &seat->largest_gain);
     ph_describe_count(layout, "seat.count", &rows->count, 0, room);
     ph_describe_count(layout, "seat.returned", &seat->returned, 0, rows->count - (rows->count > 0));
     ph_describe_count(layout, "seat.lent", &seat->lent, 0,
@@ -143,6 +147,9 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_flag(layout, "finish_due", &team->is_finish_due);
     ph_describe_real(layout, "polished_key", &team->polished_key);
     ph_describe_real(layout, "polished_at", &team->polished_at);
+    ph_describe_flag(layout, "polish_converged", &team->polish_converged);
+    ph_describe_flag(layout, "shaped_hop", &team->is_shaped_hop);
+    ph_describe_real(layout, "hop_reach", &team->hop_reach);
     ph_describe_real(layout, "idle_slots", &team->idle_slots);
     ph_describe_count(layout, "wide_size", &team->wide_size, 0, team->seats[PH_SEAT_WIDE].capacity);
     team->work = ph_describe_scratch(layout, team->work, box->stride, sizeof *team->work);
@@ -154,6 +161,7 @@ static void init(void *state)
     for (size_t tactic = 0; tactic < PH_TACTICS; tactic++)
         team->accounts[tactic].best_key = PH_KEY_WORST;
     team->polished_key = PH_KEY_WORST;
+    team->hop_reach = 0.1;
     ph_auto_begin(team, PH_SAMPLE, 0);
 }
 
@@ -188,10 +196,10 @@ static bool tell_member(ph_auto *team, ph_seat_id id, const ph_batch *rows)
         return team->coordinate.is_done;
     case PH_SEAT_LOCAL:
         ph_strategy_tell(&team->local, rows, record);
-        return team->local.is_done;
+        return team->local.is_done || ph_auto_is_redundant(team, &team->local);
     case PH_SEAT_WIDE:
         ph_strategy_tell(&team->wide, rows, record);
-        return team->wide.is_done;
+        return team->wide.is_done || ph_auto_is_redundant(team, &team->wide);
     case PH_SEAT_DE:
         ph_evolution_tell(&team->de, rows, record);
         return team->de.is_done;
@@ -223,7 +231,9 @@ static void ask(void *state, ph_batch *batch)
     lend_rows(team, ph_auto_choose_lead(team), batch, team->capacity);
     size_t wanted =
         team->batch_size ? team->batch_size : ph_round_up(batch->count, PH_WORKER_GROUP);
-    if (!team->batch_size && team->idle_slots < IDLE_ALLOWANCE * (double)team->context->box.dim) {
+    const double allowed = fmax(IDLE_ALLOWANCE * (double)team->context->box.dim,
+                                IDLE_SHARE * (double)team->context->evaluations);
+    if (!team->batch_size && team->idle_slots < allowed) {
         team->idle_slots += (double)(wanted - batch->count);
         wanted = 0;
     }

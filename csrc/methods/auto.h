@@ -41,6 +41,7 @@ typedef struct ph_seat {
     bool is_running;
     size_t tactic;
     double spent, best_key, record_before; /* of the run */
+    double slice_start, slice_record, largest_gain;
     ph_batch rows;
     size_t returned;      /* rows that have their scores */
     size_t lent, lent_at; /* rows in the open batch, and where */
@@ -70,6 +71,9 @@ typedef struct ph_auto {
     bool is_separable;
     bool is_finish_due;
     double polished_key, polished_at; /* the record, and the evaluations, after the last polish */
+    bool polish_converged;
+    double hop_reach;
+    bool is_shaped_hop;
     double idle_slots;
     size_t wide_size;
     double *work;
@@ -81,6 +85,7 @@ static inline double ph_auto_record(const ph_auto *team) { return ph_elite_best_
 ph_seat_id ph_auto_choose_lead(ph_auto *team);
 /* PH_SEATS if every seat that could help has rows in the batch already. */
 ph_seat_id ph_auto_choose_helper(ph_auto *team);
+bool ph_auto_is_redundant(const ph_auto *team, const ph_strategy *run);
 void ph_auto_close_run(ph_auto *team, ph_seat_id id);
 
 /* auto_tactics.c */

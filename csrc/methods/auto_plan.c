@@ -9,7 +9,7 @@
 #define W_NARROW 0.6
 #define W_DESCEND 0.6
 #define W_NEARBY 0.6
-#define W_HOP 0.4
+#define W_HOP 1.0
 #define W_LINES 0.2
 #define W_SEPARABLE 3.0
 #define CREDIT_BOOST 2.0
@@ -20,6 +20,15 @@
 #define DE_GROWTH 5.0
 #define POLISH_GAP 4.0
 #define POLISH_SHARE 0.1
+#define SETTLED 0.002
+#define HOP_GROW 1.4
+#define HOP_SHRINK 0.85
+#define HOP_LEAST 0.01
+#define SLICE 150.0
+#define SLICE_SHARE 0.1
+#define FINISH_SLICE 0.5
+#define SIGNIFICANT 0.01
+#define WIDE_DELAY 100.0
 #define FINISH_ITERATIONS 1.0
 #define WIDE_ALLOWANCE 0.7
 
@@ -81,14 +90,15 @@ static double allowance_of(const ph_auto *team, ph_tactic tactic)
 static double expected_cost(const ph_auto *team, ph_tactic tactic)
 {
     const ph_account *account = &team->accounts[tactic];
-    if (team->seats[ph_auto_seat_of(tactic)].is_running)
+    if (tactic < PH_NARROW && team->seats[ph_auto_seat_of(tactic)].is_running)
         return 0;
     if (tactic == PH_EVOLVE)
         return allowance_of(team, tactic);
     if (account->runs == 0)
-        return (tactic == PH_WIDE                            ? 0
-                : tactic == PH_NARROW || tactic == PH_NEARBY ? 100
-                                                             : 30) *
+        return (tactic == PH_WIDE     ? WIDE_DELAY
+                : tactic == PH_NARROW ? 0
+                : tactic == PH_NEARBY ? 100
+                                      : 30) *
                dim_of(team);
     return account->last_cost * (tactic == PH_WIDE ? 2 : 1);
 }
@@ -116,6 +126,8 @@ static ph_seat_id seat_for(ph_auto *team, ph_tactic tactic)
     const ph_seat_id id = ph_auto_seat_of(tactic);
     if (!team->seats[id].is_running)
         ph_auto_begin(team, tactic, allowance_of(team, tactic));
+    team->seats[id].tactic = tactic;
+    team->seats[id].slice_record = ph_auto_record(team);
     return id;
 }
 
@@ -129,9 +141,28 @@ static bool is_polish_due(const ph_auto *team)
            is_clearly_better(ph_auto_record(team), team->polished_key);
 }
 
+static bool keeps_turn(ph_auto *team)
+{
+    ph_seat *seat = &team->seats[team->lead];
+    const double slice =
+        fmax(SLICE * dim_of(team), SLICE_SHARE * (double)team->context->evaluations) *
+        (seat->tactic == PH_FINISH && seat->slice_start == 0 ? FINISH_SLICE : 1);
+    if (!seat->is_running || team->lead != PH_SEAT_LOCAL || seat->spent - seat->slice_start < slice)
+        return seat->is_running;
+    const double gain = seat->slice_record - ph_auto_record(team);
+    const bool is_significant = is_clearly_better(ph_auto_record(team), seat->slice_record) &&
+                                gain >= SIGNIFICANT * seat->largest_gain;
+    if (seat->slice_record < PH_KEY_INFEASIBLE)
+        seat->largest_gain = fmax(seat->largest_gain, gain);
+    seat->slice_start = seat->spent;
+    seat->slice_record = ph_auto_record(team);
+    if (seat->tactic == PH_FINISH && !is_significant && seat->rows.count == 0)
+        ph_auto_close_run(team, PH_SEAT_LOCAL);
+    return is_significant;
+}
+
 ph_seat_id ph_auto_choose_lead(ph_auto *team)
 {
-    const ph_seat *lead = &team->seats[team->lead];
     if (team->seats[PH_SEAT_SQP].is_running)
         return PH_SEAT_SQP;
     if (team->accounts[PH_SAMPLE].runs == 0)
@@ -140,7 +171,7 @@ ph_seat_id ph_auto_choose_lead(ph_auto *team)
         return seat_for(team, PH_DESCEND);
     if (is_polish_due(team))
         return seat_for(team, PH_POLISH);
-    if (lead->is_running)
+    if (keeps_turn(team))
         return (ph_seat_id)team->lead;
     ph_tactic next;
     if (team->is_separable && team->accounts[PH_LINES].runs == 0 && is_possible(team, PH_LINES))
@@ -150,6 +181,8 @@ ph_seat_id ph_auto_choose_lead(ph_auto *team)
     else
         next = most_due(team, PH_POLISH);
     team->is_finish_due &= next != PH_FINISH;
+    if (next == PH_FINISH)
+        team->seats[PH_SEAT_LOCAL].is_running = false;
     return (ph_seat_id)(team->lead = seat_for(team, next));
 }
 
@@ -159,9 +192,26 @@ ph_seat_id ph_auto_choose_helper(ph_auto *team)
     if (lead->is_running && lead->lent == 0)
         return (ph_seat_id)team->lead;
     ph_tactic tactic = most_due(team, PH_NARROW);
-    if (tactic == PH_SAMPLE)
+    if (tactic == PH_SAMPLE && team->batch_size)
         tactic = most_due(team, PH_DESCEND);
-    return team->seats[ph_auto_seat_of(tactic)].lent ? PH_SEATS : seat_for(team, tactic);
+    const bool is_free = team->seats[ph_auto_seat_of(tactic)].lent == 0;
+    return is_free && (tactic != PH_SAMPLE || team->batch_size) ? seat_for(team, tactic) : PH_SEATS;
+}
+
+/* A run that is closing in on the optimum that SQP has reached already. */
+bool ph_auto_is_redundant(const ph_auto *team, const ph_strategy *run)
+{
+    const ph_box *box = &team->context->box;
+    if (!team->polish_converged || box->integers ||
+        is_clearly_better(ph_auto_record(team), team->polished_key))
+        return false;
+    for (size_t j = 0; j < box->dim; j++) {
+        const double deviation = ph_strategy_deviation(run, j);
+        const double distance = fabs(run->mean[j] - ph_elite_point(&team->elite, 0)[j]);
+        if (deviation > SETTLED * box->width[j] || distance > 5 * deviation)
+            return false;
+    }
+    return true;
 }
 
 void ph_auto_close_run(ph_auto *team, ph_seat_id id)
@@ -179,8 +229,19 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
             team->accounts[other].credit *= 1 - CREDIT_RATE;
         account->credit += set_record * CREDIT_RATE;
     }
+    if (seat->tactic == PH_HOP && team->is_shaped_hop) {
+        const bool came_back =
+            !set_record && seat->best_key <= record + 1e-6 * (team->sqp.first_key - record);
+        team->hop_reach = ph_clamp(team->hop_reach * (came_back    ? HOP_GROW
+                                                      : set_record ? 1
+                                                                   : HOP_SHRINK),
+                                   HOP_LEAST, 0.5);
+    }
     if (id == PH_SEAT_SQP && (seat->tactic == PH_POLISH || seat->best_key <= record)) {
+        team->polish_converged &= !is_clearly_better(record, team->polished_key);
         team->polished_key = record;
+        if (set_record)
+            team->polish_converged = team->sqp.has_converged;
         team->polished_at = (double)team->context->evaluations;
         team->is_finish_due = set_record && !team->sqp.has_converged &&
                               (double)team->sqp.iterations >= FINISH_ITERATIONS * dim_of(team);

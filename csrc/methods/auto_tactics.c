@@ -4,11 +4,19 @@
 #include <string.h>
 
 #include "base/elementary.h"
+#include "base/matrix.h"
 #include "methods/auto.h"
 
 #define WIDE_SIGMA 0.2
-#define WIDE_FIRST 1.0
+#define WIDE_FIRST 3.0
 #define WIDE_GROWTH 3.0
+#define FIRST_SIGMA 0.2
+#define NARROW_SIGMA 0.1
+#define WIDE_AT_BEST 0.5
+#define WIDE_BEST_SIGMA 0.1
+#define HOP_SHAPED 0.6
+#define HOP_WARM 0.8
+#define DE_LAST 1.0
 #define NARROW_DECADES 1.5
 #define NEARBY_SIGMA 0.1
 #define NEARBY_DECADES 1.5
@@ -91,8 +99,10 @@ static void begin_wide(ph_auto *team, double allowance)
                                           : WIDE_FIRST * (double)team->least_size;
     size_t size = ph_min_size((size_t)wanted, ph_strategy_affordable_size(&team->wide, allowance));
     size = ph_max_size(team->least_size, size - size % PH_WORKER_GROUP);
-    const double *x = team->wide_size || team->elite.count == 0 ? NULL : best_point(team);
-    ph_strategy_start(&team->wide, team->shares ? x : NULL, WIDE_SIGMA, size);
+    if (team->shares && team->elite.count && ph_rng_uniform(&team->context->rng) < WIDE_AT_BEST)
+        ph_strategy_start(&team->wide, best_point(team), WIDE_BEST_SIGMA, size);
+    else
+        ph_strategy_start(&team->wide, NULL, WIDE_SIGMA, size);
     team->wide_size = team->wide.size;
 }
 
@@ -101,7 +111,7 @@ static void begin_evolution(ph_auto *team, double allowance)
     const double dim = (double)team->context->box.dim;
     const size_t size = (size_t)ph_clamp(allowance / (DE_GENERATIONS * sqrt(dim / 10)),
                                          2 * (double)team->least_size, 1e6);
-    ph_evolution_start(&team->de, size, team->least_size, allowance);
+    ph_evolution_start(&team->de, size, (size_t)(DE_LAST * (double)team->least_size), allowance);
 }
 
 static void begin_descent(ph_auto *team)
@@ -118,6 +128,20 @@ static void begin_hop(ph_auto *team)
     const ph_box *box = &team->context->box;
     ph_rng *rng = &team->context->rng;
     double *x = memcpy(team->work, best_point(team), box->stride * sizeof *x);
+    const double *factor = ph_sqp_hessian_factor(&team->sqp);
+    if (factor && !box->integers && ph_rng_uniform(rng) < HOP_SHAPED) {
+        const ph_kernels *kernels = team->context->kernels;
+        kernels->random->normal(rng, x, box->stride);
+        memset(x + box->dim, 0, (box->stride - box->dim) * sizeof *x);
+        ph_solve_upper(kernels, factor, box->dim, x);
+        const double reach = team->hop_reach / sqrt(kernels->linear->dot(x, x, box->stride));
+        for (size_t j = 0; j < box->dim; j++)
+            x[j] = ph_box_clamp(box, j, best_point(team)[j] + reach * box->width[j] * x[j]);
+        ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM);
+        team->is_shaped_hop = true;
+        return;
+    }
+    team->is_shaped_hop = false;
     const double share = log_uniform(team, 1, ph_log((double)box->dim) / ph_log(10));
     const double reach = log_uniform(team, HOP_SIGMA, HOP_DECADES);
     const size_t forced = ph_rng_below(rng, box->dim);
@@ -130,7 +154,7 @@ static void begin_hop(ph_auto *team)
         x[j] = ph_box_clamp(
             box, j, ph_box_clamp(box, j, x[j] + move) == x[j] + move ? x[j] + move : x[j] - move);
     }
-    ph_sqp_start(&team->sqp, x, false);
+    ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM);
 }
 
 static void begin_lines(ph_auto *team)
@@ -167,7 +191,8 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
     seat->tactic = tactic;
     seat->spent = 0;
     seat->best_key = PH_KEY_WORST;
-    seat->record_before = ph_auto_record(team);
+    seat->record_before = seat->slice_record = ph_auto_record(team);
+    seat->slice_start = seat->largest_gain = 0;
     seat->rows.count = seat->returned = 0;
     switch (tactic) {
     case PH_WIDE:
@@ -177,8 +202,11 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
         begin_evolution(team, allowance);
         break;
     case PH_NARROW:
-        ph_strategy_start(&team->local, NULL, log_uniform(team, WIDE_SIGMA, NARROW_DECADES),
-                          team->least_size);
+        if (team->accounts[PH_NARROW].spent == 0 && team->shares && team->elite.count)
+            ph_strategy_start(&team->local, best_point(team), FIRST_SIGMA, team->least_size);
+        else
+            ph_strategy_start(&team->local, NULL, log_uniform(team, NARROW_SIGMA, NARROW_DECADES),
+                              team->least_size);
         break;
     case PH_DESCEND:
         begin_descent(team);
