@@ -44,6 +44,7 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from pyhybrid import plots as plots
+    from pyhybrid import scipy as scipy
     from pyhybrid import studies as studies
     from pyhybrid._papers import reproduce
     from pyhybrid.studies import Problem, Study, compare
@@ -59,7 +60,7 @@ else:
     def __getattr__(name: str) -> object:
         if name in _HOMES:
             return getattr(_import_module(f"pyhybrid.{_HOMES[name]}"), name)
-        if name in ("plots", "studies"):
+        if name in ("plots", "scipy", "studies"):
             return _import_module(f"pyhybrid.{name}")
         raise AttributeError(f"module 'pyhybrid' has no attribute {name!r}")
 

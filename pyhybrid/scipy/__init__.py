@@ -1,0 +1,12 @@
+"""pyhybrid behind SciPy's interfaces.
+
+>>> from scipy.optimize import rosen
+>>> from pyhybrid.scipy import differential_evolution
+>>> differential_evolution(rosen, [(-5, 5)] * 3, rng=1).x.round(3)
+array([1., 1., 1.])
+"""
+
+from pyhybrid.scipy._differential_evolution import differential_evolution
+from pyhybrid.scipy._method import method
+
+__all__ = ["differential_evolution", "method"]

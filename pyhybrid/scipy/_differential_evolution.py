@@ -1,0 +1,192 @@
+"""SciPy's `differential_evolution`, with the default method behind it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from pyhybrid import _checks, _space
+from pyhybrid._checks import Floats
+from pyhybrid._space import Space
+from pyhybrid.scipy._conventions import adapt_callback, read_seed
+from pyhybrid.scipy._convergence import Convergence
+from pyhybrid.scipy._objective import Objective, open_workers
+from pyhybrid.scipy._search import Search
+
+# Programs look for these words in SciPy's results.
+_CONVERGED = "Optimization terminated successfully."
+_OUT_OF_ITERATIONS = "Maximum number of iterations has been exceeded."
+_STOPPED = "callback function requested stop early"
+
+_DESIGNS = ["latinhypercube", "sobol", "halton", "random"]
+_MOST_NUMBERS = 2**27  # in the first population
+
+
+def _draw(design: str, size: int, dim: int, rng: np.random.Generator) -> Floats:
+    """Return points of the unit cube."""
+    if design not in _DESIGNS:
+        raise _checks.unknown_name("init", design, _DESIGNS)
+    if design == "random":
+        return rng.random((size, dim))
+    if design == "latinhypercube":
+        cells = rng.permuted(np.tile(np.arange(size), (dim, 1)), axis=1).T
+        return np.asarray((cells + rng.random((size, dim))) / size)
+    from scipy.stats import qmc
+
+    if design == "halton":
+        return np.asarray(qmc.Halton(dim, seed=rng).random(size))
+    return np.asarray(qmc.Sobol(dim, seed=rng).random_base2((size - 1).bit_length()))
+
+
+def _first_population(init: object, popsize: int, space: Space, rng: np.random.Generator) -> Floats:
+    box, is_integer = space.box, np.asarray(space.is_integer)
+    if not isinstance(init, str):
+        points = _space.read_points("init", init, len(box))
+        if not len(points):
+            raise ValueError("init must hold at least one point, but is empty")
+        return space.nearest(points)
+    low, high = np.where(is_integer, [np.ceil(box[:, 0]) - 0.5, np.floor(box[:, 1]) + 0.5], box.T)
+    popsize = _checks.whole_number("popsize", popsize, 0, _MOST_NUMBERS // len(box) ** 2)
+    shares = _draw(init, max(5, popsize * max(1, int((low < high).sum()))), len(box), rng)
+    return space.nearest(low * (1 - shares) + high * shares)
+
+
+def _read_x0(x0: object, space: Space) -> Floats:
+    point = _checks.real_array("x0", x0).ravel()
+    low, high = space.box.T
+    if len(point) != len(low) or not all((low <= point) & (point <= high)):
+        raise ValueError(f"x0 must be one point within the bounds, but is {_checks.show(x0)}")
+    return space.nearest(point)
+
+
+def _state(search: Search, nit: int, message: str, success: bool) -> OptimizeResult:
+    best = search.optimizer.result
+    population, energies = search.population()
+    state = OptimizeResult(
+        x=best.x,
+        fun=np.float64(best.fun),
+        nfev=best.nfev,
+        nit=nit,
+        message=message if best.success else best.message.partition(". ")[0] + ".",
+        success=success and best.success,
+        population=population,
+        population_energies=energies,
+    )
+    if violations := search.violations(best.x):
+        state.update(constr=violations, constr_violation=best.maxcv, maxcv=best.maxcv)
+    return state
+
+
+def _iterate(
+    search: Search,
+    maxiter: int,
+    tolerances: tuple[float, float],
+    report: Callable[[int, float], bool],
+) -> tuple[int, str]:
+    """Return how many iterations were made, each of as many evaluations as one of SciPy's."""
+
+    def reach(iteration: int) -> bool:
+        while search.nfev < (iteration + 1) * search.size and not search.optimizer.done:
+            search.score(search.optimizer.ask())
+        return search.nfev >= (iteration + 1) * search.size
+
+    reach(0)
+    convergence = Convergence(search, *tolerances, budget=(maxiter + 1) * search.size)
+    for nit in range(1, maxiter + 1):
+        is_box_exhausted = not reach(nit)
+        progress = convergence.update()
+        if report(nit, progress):
+            return nit, _STOPPED
+        if progress >= 1 or is_box_exhausted:
+            return nit, _CONVERGED
+    return maxiter, _OUT_OF_ITERATIONS
+
+
+def differential_evolution(
+    func: Callable[..., Any],
+    bounds: _space.BoundsLike,
+    args: Any = (),
+    strategy: object = "best1bin",
+    maxiter: int | None = 1000,
+    popsize: int = 15,
+    tol: float = 0.01,
+    mutation: object = (0.5, 1),
+    recombination: float = 0.7,
+    rng: object = None,
+    callback: Callable[..., object] | None = None,
+    disp: bool = False,
+    polish: bool | Callable[..., object] = True,
+    init: str | ArrayLike = "latinhypercube",
+    atol: float = 0,
+    updating: str = "immediate",
+    workers: object = 1,
+    constraints: object = (),
+    x0: ArrayLike | None = None,
+    *,
+    integrality: ArrayLike | None = None,
+    vectorized: bool = False,
+    seed: object = None,
+) -> OptimizeResult:
+    """Find the global minimum of `func` with the method "auto", called as SciPy's function is.
+
+    The arguments and the result are those of `scipy.optimize.differential_evolution`, except:
+
+    - `strategy`, `mutation`, `recombination` and `updating` have no effect.
+    - An iteration is as many evaluations as one of SciPy's generations, ``popsize * len(x)``, so
+      `maxiter` gives the same budget. `population` holds that many of the best points found.
+    - The run has converged when the best value has long gained no more than
+      ``atol + tol * |fun|``. If that is negative, the whole budget is spent.
+    - `nfev` counts points, also when `vectorized` is true.
+    - `func` also gets infeasible points, where an exception only ranks the point as worst.
+      Equalities hold to 1e-6.
+    - ``np.random.seed`` has no effect; pass `rng` or `seed`.
+
+    >>> from scipy.optimize import rosen
+    >>> result = differential_evolution(rosen, [(-5, 5)] * 2, rng=1)
+    >>> result.x.round(3), result.success
+    (array([1., 1.]), True)
+    """
+    if not callable(func):
+        raise TypeError(f"func must be a function, but is {_checks.show(func)}")
+    box = _space.read_bounds(bounds)
+    _space.explain_bounds(box)
+    flags = False if integrality is None else np.asarray(integrality, bool)
+    space = Space(box, _space.read_integrality(flags, len(box)), None)
+    maxiter = 1000 if maxiter is None else _checks.whole_number("maxiter", maxiter, 0)
+    tolerances = _checks.real_number("tol", tol), _checks.real_number("atol", atol)
+    call_back = None if callback is None else adapt_callback(callback, "convergence")
+    number = read_seed(rng, seed)
+    generator = np.random.default_rng(number)
+    population = _first_population(init, popsize, space, generator)
+    if x0 is not None:
+        population[0] = _read_x0(x0, space)
+    budget = min((maxiter + 1) * len(population), _checks.MAX_COUNT)
+
+    def report(nit: int, progress: float) -> bool:
+        if disp:
+            print(f"differential_evolution step {nit}: f(x)= {search.optimizer.result.fun}")
+        if call_back is None:
+            return False
+        state = _state(search, nit, "in progress", success=True)
+        state.convergence = progress
+        try:
+            return bool(call_back(state))
+        except StopIteration:
+            return True
+
+    with open_workers(workers) as map_like:
+        by_columns = bool(vectorized) and workers == 1  # as in SciPy, workers take precedence
+        objective = Objective(func, () if args is None else tuple(args), map_like, by_columns)
+        search = Search(objective, space, constraints, population, seed=number, max_evals=budget)
+        try:
+            nit, message = _iterate(search, maxiter, tolerances, report)
+            jac = search.polish(polish if callable(polish) else None) if polish else None
+        except BaseException as error:
+            vars(error)["pyhybrid_result"] = search.optimizer.result
+            raise
+    result = _state(search, nit, message, success=message == _CONVERGED)
+    if jac is not None:
+        result.jac = jac
+    return result
