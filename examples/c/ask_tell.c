@@ -1,4 +1,5 @@
-/* Your own loop: ask for points, tell their values, and halfway move the run through a buffer. */
+/* Your own loop: ask for points, tell their values, and halfway move the run through a buffer.
+ * Prints: f(1.0000, 2.0000, 3.0000) = 0.000000 */
 #include <pyhybrid.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -63,7 +64,7 @@ int main(void)
 
     double x[DIM];
     const double value = ph_best(optimizer, x);
-    printf("f(%.6f, %.6f, %.6f) = %.3g\n", x[0], x[1], x[2], value);
+    printf("f(%.4f, %.4f, %.4f) = %.6f\n", x[0], x[1], x[2], value);
     ph_destroy(optimizer);
     return 0;
 }

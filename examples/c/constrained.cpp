@@ -1,5 +1,6 @@
 // From C++: the cheapest way to store 10 litres in equal cans, a whole number of them. Each can
 // costs its metal, and none may be taller than 12 cm or wider than 16 cm.
+// Prints: 5 cans of radius 7.284 and height 12 take 4413 cm^2 of metal
 #include <array>
 #include <cmath>
 #include <iostream>

@@ -1,4 +1,5 @@
-/* One call: the minimum of Rosenbrock's function, which is 0 at (1, 1). */
+/* One call: the minimum of Rosenbrock's function, which is 0 at (1, 1).
+ * Prints: f(1.0000, 1.0000) = 0.000000 */
 #include <pyhybrid.h>
 #include <stdio.h>
 
@@ -20,6 +21,6 @@ int main(void)
         fprintf(stderr, "%s\n", ph_status_message(status));
         return 1;
     }
-    printf("f(%.6f, %.6f) = %.3g\n", x[0], x[1], value);
+    printf("f(%.4f, %.4f) = %.6f\n", x[0], x[1], value);
     return 0;
 }

@@ -1,0 +1,35 @@
+# An sdist, a wheel and a git URL each install into a fresh environment, and work from elsewhere.
+
+# Every Python 3.10 or later on the PATH or under pyenv that can build the package, oldest first.
+pythons() {
+    local python
+    for python in $(compgen -c python3 | grep -xE 'python3(\.[0-9]+)?' | sort -u) \
+        "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3; do
+        "$python" -I .ci/describe_python.py 2>/dev/null || true
+    done | sort -n | cut -d' ' -f2-
+}
+oldest=$(pythons | sed -n 1p) newest=$(pythons | tail -n 1)
+oldest_dependencies=$(grep -P '^dependencies = ' pyproject.toml | grep -oP '[\w-]+>=[\d.]+' | sed 's/>=/==/')
+# Those releases have no wheels for later Pythons.
+"$oldest" -c "import sys; sys.exit(sys.version_info >= (3, 12))" || oldest_dependencies=
+
+rm -rf "$CI_WORK/packages" && mkdir "$CI_WORK/packages" && cd "$CI_WORK/packages"
+
+# Usage: try_install NAME PYTHON PIP-ARGUMENTS
+try_install() {
+    "$2" -m venv "$1"
+    quietly "$1/bin/pip" install --no-compile "${@:3}"
+    echo "$1:"
+    "$1/bin/pyhybrid" run rastrigin --dim 30 --method gaabc --seed 1 --json >"$1.json"
+    "$1/bin/python" "$CHECKOUT/.ci/use_installed.py" "$1.json"
+}
+
+git clone -q "$CHECKOUT" clone
+quietly python -m build --sdist --outdir . clone
+try_install sdist "$oldest" pyhybrid-*.tar.gz $oldest_dependencies
+
+"$newest" -m venv builder
+quietly builder/bin/pip wheel --no-deps --no-cache-dir pyhybrid-*.tar.gz
+try_install wheel "$newest" pyhybrid-*.whl
+
+try_install git python "git+file://$PWD/clone"

@@ -1,0 +1,24 @@
+"""Checks a fresh installation, given the JSON that its command line printed for the main job."""
+
+import json
+import platform
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import pyhybrid
+
+package = Path(pyhybrid.__file__).parent
+assert package.is_relative_to(sys.prefix), package
+assert Path(pyhybrid.get_include(), "pyhybrid.h").is_file()
+for shipped in ("py.typed", "__init__.pxd", "capi.pxd", "_handle.pyi"):
+    assert (package / shipped).is_file(), shipped
+
+assert json.loads(Path(sys.argv[1]).read_text())["fun"] < 1e-4
+for workers in (1, 2):
+    result = pyhybrid.minimize(
+        lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 2, target=1e-8, seed=1, workers=workers
+    )
+    np.testing.assert_allclose(result.x, 1, atol=1e-3)
+print(f"works on Python {platform.python_version()} with NumPy {np.__version__}")
