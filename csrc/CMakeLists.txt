@@ -28,7 +28,7 @@ target_compile_definitions(pyhybrid_objects PRIVATE $<$<BOOL:${PYHYBRID_PLAIN_C}
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     # Contraction, or a parent project's -ffast-math, would change the bits that a seed gives.
     target_compile_options(pyhybrid_objects PRIVATE
-        -fno-fast-math -ffp-contract=off -fno-math-errno -Wall -Wextra)
+        "SHELL:-fno-fast-math -ffp-contract=off" -fno-math-errno -Wall -Wextra)
 endif()
 
 foreach(kind shared static)

@@ -13,7 +13,7 @@ static double rosenbrock(size_t dim, const double *x, void *data)
 int main(void)
 {
     const double lower[] = {-5, -5}, upper[] = {10, 10};
-    const uint64_t max_evals = 10000, seed = 1;
+    const uint64_t max_evals = 50000, seed = 1;
     double x[2], value;
     const ph_status status =
         ph_minimize(rosenbrock, NULL, 2, lower, upper, NULL, max_evals, seed, x, &value);

@@ -46,7 +46,7 @@ int main(void)
         run_long(ph_method_name(ph_method_at(m)), 1000000);
     run_tiny(100);
     const long before = peak_kib();
-    run_long("de", 100000000);
+    run_long("pso", 100000000);
     run_tiny(100000);
     printf("peak: %ld KiB before, %ld KiB after\n", before, peak_kib());
     CHECK(heap.live_blocks == 0 && peak_kib() - before < ALLOWED_GROWTH_KIB);

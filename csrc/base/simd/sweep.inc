@@ -114,9 +114,9 @@ PH_INLINE void add_terms(formula_parts f, size_t ways, coordinate *c, totals *t)
     }
 }
 
-/* Strand k is part k % PH_PARTS of every block of row k / PH_PARTS. */
-PH_INLINE void sum_strands(formula_parts f, size_t ways, size_t first, size_t stride,
-                           const double *weights, const double *rows, totals *strands)
+/* Strand k is part k % PH_PARTS of every block of row k / PH_PARTS. Returns how many it summed. */
+PH_INLINE size_t sum_strands(formula_parts f, size_t ways, size_t first, size_t stride,
+                             const double *weights, const double *rows, totals *strands)
 {
     totals t[WAYS];
     UNROLLED
@@ -136,21 +136,24 @@ PH_INLINE void sum_strands(formula_parts f, size_t ways, size_t first, size_t st
     UNROLLED
     for (size_t w = 0; w < ways; w++)
         strands[first + w] = t[w];
+    return ways;
 }
 
 PH_INLINE totals along_rows(formula_parts f, size_t stride, const double *weights,
                             const double *rows, size_t live)
 {
     totals t[PH_BLOCK];
-    size_t k = 0;
-    for (; k + WAYS <= live * PH_PARTS; k += WAYS)
-        sum_strands(f, WAYS, k, stride, weights, rows, t);
-    for (; WAYS > 4 && k + 4 <= live * PH_PARTS; k += 4)
-        sum_strands(f, 4, k, stride, weights, rows, t);
-    for (; k < live * PH_PARTS; k++)
-        sum_strands(f, 1, k, stride, weights, rows, t);
-    for (; k < PH_BLOCK; k++)
-        t[k] = no_totals();
+    const size_t strands = live * PH_PARTS;
+    for (size_t k = 0; k < PH_BLOCK;) {
+        if (k + WAYS <= strands)
+            k += sum_strands(f, WAYS, k, stride, weights, rows, t);
+        else if (WAYS > 4 && k + 4 <= strands)
+            k += sum_strands(f, 4, k, stride, weights, rows, t);
+        else if (k < strands)
+            k += sum_strands(f, 1, k, stride, weights, rows, t);
+        else
+            t[k++] = no_totals();
+    }
     /* Three rounds leave one lane for each row. */
     const totals a = merge_neighbours(f, t[0], t[1]), b = merge_neighbours(f, t[2], t[3]);
     const totals c = merge_neighbours(f, t[4], t[5]), d = merge_neighbours(f, t[6], t[7]);
