@@ -1,4 +1,4 @@
-# What the steps share. They start in the checkout, and write only under $CI_WORK.
+# What the steps share. They start in the checkout.
 
 # Shows a command's output only if it fails.
 quietly() {
@@ -24,7 +24,21 @@ build_reference() {
     "$CI_WORK/reference/print_bits" >"$CI_WORK/reference/bits"
 }
 
-# Usage: run_c_tests NAME [CTEST OPTIONS]
+# AddressSanitizer and UndefinedBehaviorSanitizer, with the coverage that the fuzzer needs. The small
+# limit on state keeps altered sizes from taking all the time.
+build_sanitized() {
+    build_c tests/c sanitized clang "-O1 -g1 -DPH_FENCE_ARRAYS -DPH_MAX_STATE_BYTES=8000000 \
+        -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all \
+        -fno-sanitize-coverage=trace-cmp,stack-depth" -DPYHYBRID_FUZZ=ON
+}
+
+# The sanitizers' fixed addresses clash with the wide address randomization of newer kernels.
+at_fixed_addresses() {
+    if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
+}
+
+# Usage: run_c_tests NAME [CTEST OPTIONS]. Of the altered fields that are listed, it shows the last.
 run_c_tests() {
-    ctest --test-dir "$CI_WORK/$1" --no-tests=error --output-on-failure "${@:2}" | tail -n 80
+    at_fixed_addresses ctest --test-dir "$CI_WORK/$1" --no-tests=error --output-on-failure "${@:2}" |
+        awk '!/^  [^ ]+ = / { print held $0; held = ""; next } { held = $0 "\n" }' | tail -n 80
 }

@@ -1,9 +1,10 @@
-# The sanitizers' fixed addresses clash with the wide address randomization of newer kernels.
-setarch -R true 2>/dev/null && ctest() { setarch -R ctest "$@"; }
+# The C tests under AddressSanitizer, UndefinedBehaviorSanitizer and ThreadSanitizer.
+build_sanitized
+run_c_tests sanitized --exclude-regex flat_memory
+for level in baseline avx2; do
+    PYHYBRID_SIMD=$level run_c_tests sanitized --tests-regex 'same_run|threads'
+done
 
-build_c tests/c address gcc \
-    "-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-run_c_tests address --exclude-regex flat_memory
-
-build_c tests/c thread gcc "-O1 -g -fsanitize=thread"
-run_c_tests thread --tests-regex threads
+# Every level is the same source, and the plain one compiles in a tenth of the time.
+build_c tests/c threads clang "-O1 -g1 -fsanitize=thread" -DPYHYBRID_PLAIN_C=ON
+run_c_tests threads --tests-regex threads

@@ -7,6 +7,15 @@
 
 #define ALIGNMENT 64
 
+/* Arrays share one block, so AddressSanitizer sees an overrun only if they are fenced apart. */
+#ifdef PH_FENCE_ARRAYS
+#include <sanitizer/asan_interface.h>
+#define FENCE_SIZE 256
+#else
+#define ASAN_POISON_MEMORY_REGION(address, size) (void)0
+#define FENCE_SIZE 0
+#endif
+
 static bool is_transfer(const ph_layout *layout)
 {
     return !layout->failed && (layout->pass == PH_LAYOUT_SAVE || layout->pass == PH_LAYOUT_LOAD);
@@ -74,8 +83,11 @@ void *ph_describe_scratch(ph_layout *layout, void *field, size_t count, size_t i
         layout->failed = true;
         return NULL;
     }
-    void *memory = layout->out ? layout->out + layout->at : NULL;
-    layout->at += ((uint64_t)count * item_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    const uint64_t size = (uint64_t)count * item_size;
+    unsigned char *memory = layout->out ? layout->out + layout->at : NULL;
+    if (memory)
+        ASAN_POISON_MEMORY_REGION(memory + size, FENCE_SIZE);
+    layout->at += (size + FENCE_SIZE + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return memory;
 }
 

@@ -1,4 +1,4 @@
-# The tests of the C library. Sanitizers come in through CMAKE_C_FLAGS; see .ci/sanitizers.
+# The tests of the C library. Sanitizers come in through CMAKE_C_FLAGS; see .ci/common.sh.
 cmake_minimum_required(VERSION 3.16)
 project(pyhybrid_tests LANGUAGES C)
 
