@@ -19,25 +19,38 @@ size_t ph_sort_scratch_size(size_t count)
     return count * (2 * sizeof(double) + sizeof(uint32_t));
 }
 
-static void append(ph_ranking from, size_t taken, double *key, uint32_t *index)
+/* With no branch, since no processor predicts a merge. */
+static inline uint32_t pick(uint32_t first, uint32_t second, size_t takes_second)
 {
-    memcpy(key, from.key + taken, (from.count - taken) * sizeof *key);
-    memcpy(index, from.index + taken, (from.count - taken) * sizeof *index);
+    return first ^ ((first ^ second) & -(uint32_t)takes_second);
 }
 
+/* Each step waits for the one before, so this works from both ends at once while it safely can. */
 void ph_merge(ph_ranking first, ph_ranking second, double *key, uint32_t *index)
 {
-    size_t a = 0, b = 0;
-    while (a < first.count && b < second.count) {
-        const double x = first.key[a], y = second.key[b];
-        const uint32_t i = first.index[a], k = second.index[b];
-        const size_t takes_second = y < x;
-        *key++ = y < x ? y : x;
-        *index++ = i ^ ((i ^ k) & -(uint32_t)takes_second);
-        a += 1 - takes_second;
-        b += takes_second;
+    size_t a = 0, b = 0, a_end = first.count, b_end = second.count;
+    while (a < a_end && b < b_end)
+        for (size_t steps = ph_min_size(a_end - a, b_end - b); steps > 0; steps--) {
+            const size_t second_leads = second.key[b] < first.key[a];
+            key[a + b] = ph_lesser(second.key[b], first.key[a]);
+            index[a + b] = pick(first.index[a], second.index[b], second_leads);
+            a += 1 - second_leads;
+            b += second_leads;
+
+            const size_t first_trails = second.key[b_end - 1] < first.key[a_end - 1];
+            key[a_end + b_end - 1] = ph_greater(first.key[a_end - 1], second.key[b_end - 1]);
+            index[a_end + b_end - 1] =
+                pick(second.index[b_end - 1], first.index[a_end - 1], first_trails);
+            a_end -= first_trails;
+            b_end -= 1 - first_trails;
+        }
+    const ph_ranking rest = a < a_end ? first : second;
+    const size_t start = a < a_end ? a : b;
+    if (a <= a_end && b <= b_end) { /* the ends cross only if the keys were not in order */
+        const size_t count = a_end - a + b_end - b;
+        memcpy(key + a + b, rest.key + start, count * sizeof *key);
+        memcpy(index + a + b, rest.index + start, count * sizeof *index);
     }
-    append(a < first.count ? first : second, a < first.count ? a : b, key, index);
 }
 
 typedef struct {

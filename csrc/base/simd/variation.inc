@@ -52,13 +52,35 @@ PH_INLINE vec clamp_genes(vec x, const ph_box *box, size_t j)
     return vec_clamp(x, vec_load(box->lower + j), vec_load(box->upper + j));
 }
 
+/* The rows of a large population come from far away, and in no order that a processor can guess.
+ * This is the recipe whose rows to ask for while working on number `i`. */
+PH_INLINE ph_recipe upcoming(const ph_recipe *recipes, size_t i, size_t count, size_t stride)
+{
+    return recipes[ph_min_size(i + (stride > 8 * PH_BLOCK ? 1 : 4), count - 1)];
+}
+
+/* Asks for the blocks at `a` and `b`, once for each block. */
+PH_INLINE void prefetch(size_t part, const double *a, const double *b)
+{
+#if PH_LANES > 1
+    if (part == 0) {
+        __builtin_prefetch(a);
+        __builtin_prefetch(b);
+    }
+#else
+    (void)part, (void)a, (void)b;
+#endif
+}
+
 static void copy_rows(const ph_box *box, const ph_recipe *recipes, size_t count)
 {
     const size_t stride = box->stride;
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i];
-        FOR_EACH_VECTOR (j, p, stride)
+        const ph_recipe r = recipes[i], next = upcoming(recipes, i, count, stride);
+        FOR_EACH_VECTOR (j, p, stride) {
+            prefetch(p, next.parent + j, next.child + j);
             vec_store(r.child + j, vec_load(r.parent + j));
+        }
     }
 }
 
@@ -82,8 +104,10 @@ static void blend_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *
     streams s;
     streams_open(&s, rng);
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i];
+        const ph_recipe r = recipes[i], next = upcoming(recipes, i, count, box.stride);
         FOR_EACH_VECTOR (j, p, box.stride) {
+            prefetch(p, next.parent + j, next.mate + j);
+            prefetch(p, next.child + j, next.child + box.stride + j);
             const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
             const vec step = draw_uniform(&s, (int)p) * (parent - mate);
             vec_store(r.child + j, clamp_genes(mate + step, &box, j));
