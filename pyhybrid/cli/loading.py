@@ -6,11 +6,11 @@ import importlib.util
 import os
 import re
 import sys
+from difflib import get_close_matches
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pyhybrid._checks import unknown_name
 from pyhybrid.cli.errors import UsageError, describe
 
 _DOTTED_NAME = r"[^\W\d]\w*(?:\.[^\W\d]\w*)*"
@@ -108,14 +108,19 @@ def _load_module(source: str) -> ModuleType:
             hint = '. Put the script\'s own work under `if __name__ == "__main__":`'
         elif isinstance(error, ImportError) and "relative import" in str(error):
             hint = ". Name a file of a package as package.module:function"
-        raise UsageError(f"cannot load {source}: {describe(error)}{hint}") from error
+        cause = describe(error)
+        cause = cause if cause.startswith(f"{Path(source).name}, ") else f"{source}: {cause}"
+        raise UsageError(f"cannot load {cause}{hint}") from error
     finally:
         sys.argv = argv
 
 
-def _public_names(owner: object) -> list[str]:
-    names = [name for name in dir(owner) if not name.startswith("_")]
-    return [name for name in names if not isinstance(getattr(owner, name, None), ModuleType)]
+def _own_functions(module: ModuleType) -> list[str]:
+    return [
+        name
+        for name, value in vars(module).items()
+        if callable(value) and getattr(value, "__module__", None) == module.__name__
+    ]
 
 
 def load(reference: str, beside: str | None = None) -> Any:
@@ -126,15 +131,13 @@ def load(reference: str, beside: str | None = None) -> Any:
         raise UsageError(f"say which file holds {name}, as in file.py:{name}")
     found = module = _load_module(source)
     if not name:
-        own = [
-            key
-            for key in _public_names(module)
-            if getattr(getattr(module, key), "__module__", None) == module.__name__
-        ]
-        choices = " or ".join(f"{source}:{key}" for key in own[:5] or ["NAME"])
+        choices = " or ".join(f"{source}:{key}" for key in _own_functions(module)[:5] or ["NAME"])
         raise UsageError(f"say what to take from {source}, as in {choices}")
     for part in name.split("."):
         if not hasattr(found, part):
-            raise UsageError(f"{source}: {unknown_name('name', part, _public_names(found)[:30])}")
+            nearest = get_close_matches(part, dir(found), n=1)
+            own = ", ".join(_own_functions(module)[:20]) or "no function"
+            hint = f"Did you mean {nearest[0]!r}?" if nearest else f"It defines {own}."
+            raise UsageError(f"{source} has no {name!r}. {hint}")
         found = getattr(found, part)
     return found

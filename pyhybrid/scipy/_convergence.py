@@ -34,18 +34,28 @@ class Convergence:
         points, energies = search.population()
         finite = energies[np.isfinite(energies)]
         self._typical = float(finite[len(finite) // 2]) if len(finite) else math.inf
-        self._far_points = points[[len(points) // 4, len(points) // 2, -1]]
+        self._first_points = points  # best first
         self._landmark, self._landmark_at = float(energies[0]), search.nfev
         self._hills: int | None = None
 
-    def _look_for_hills(self, best: Floats) -> int:
+    def _is_round_bowl(self, best: Floats) -> bool:
+        """Whether the first points' ranks by value and by distance from `best` nearly agree."""
+        low, high = self._search.space.box.T / 2
+        offsets = (self._first_points / 2 - best / 2) / np.where(low < high, high - low, 1)
+        order, size = np.argsort((offsets**2).sum(axis=1)), self._search.size
+        spearman = 1 - 6 * np.square(order - np.arange(size), dtype=float).sum() / size**3
+        return bool(spearman >= 0.9)
+
+    def _look_for_hills(self, best: Floats, decades: float) -> int:
         """Walk from three first points to the best: twice evenly, and once in shrinking steps."""
         count = min(max(self._search.size // 3, 8), 40)
-        if self._search.nfev + 3 * count > self._budget:
+        is_too_dear = decades < 1 and self._is_round_bowl(best)  # SciPy has all but stopped
+        if is_too_dear or self._search.nfev + 3 * count > self._budget:
             return 0
         even, shrinking = np.linspace(1, 0, count, endpoint=False), np.geomspace(1, 1e-3, count)
         shares = np.array([even, even, shrinking])[:, :, None]
-        lines = self._far_points[:, None] * shares + best * (1 - shares)
+        starts = self._first_points[[self._search.size // 4, self._search.size // 2, -1]]
+        lines = starts[:, None] * shares + best * (1 - shares)
         energies = self._search.score(self._search.space.nearest(np.concatenate(lines)))[1]
         return max(map(_count_hills, energies.reshape(3, count)))
 
@@ -54,7 +64,7 @@ class Convergence:
         factor = _PATIENCE_FACTORS[min(self._hills or 0, len(_PATIENCE_FACTORS) - 1)]
         if factor == _PATIENCE_FACTORS[-1]:
             return factor * min(decades, _RUGGED_DECADES) * dim
-        return factor * (min(decades, _MOST_DECADES) * math.sqrt(dim) - 1)
+        return factor * min(decades, _MOST_DECADES) * math.sqrt(dim) - 1
 
     def update(self) -> float:
         """Return the share of the wait that has passed. From 1 on, the run has converged."""
@@ -70,7 +80,7 @@ class Convergence:
             self._landmark, self._landmark_at = best, self._search.nfev
         decades = math.log10(1 + depth / tolerance) if tolerance else math.inf
         waited = (self._search.nfev - self._landmark_at) / self._search.size
-        if self._hills is None and decades > 1 and waited >= self._patience(decades, len(points.T)):
-            self._hills = self._look_for_hills(points[0])
+        if self._hills is None and waited >= self._patience(decades, len(points.T)):
+            self._hills = self._look_for_hills(points[0], decades)
         patience = self._patience(decades, len(points.T))
         return waited / patience if patience > 0 else 1.0
