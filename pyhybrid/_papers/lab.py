@@ -72,7 +72,7 @@ def success_table(name: str, title: str, text: str, study: Study) -> Table:
 
 def shift_table(name: str, title: str, text: str, centred: Study, shifted: Study) -> Table:
     rows = []
-    for summary in centred.summaries:
+    for summary in shifted.summaries:
         row: dict[str, Cell] = {"function": summary.problem, "method": summary.method}
         for prefix, study in (("", centred), ("shifted: ", shifted)):
             it = study.summary(summary.method, summary.problem)

@@ -13,6 +13,8 @@ from pyhybrid.studies._display import interval_text
 from pyhybrid.studies._tables import Cell
 
 RUNS, GENERATIONS, EVALUATIONS = 100, 10_000, 1_000_000
+_QUICK_GENERATIONS = 2000
+_SHIFTED_RUNS, _RASTRIGIN_RUNS = 50, 20  # fewer, as many of these last to the limit
 ISLANDS, USUAL_ISLANDS, POPULATIONS = (2, 4, 8, 16), 8, (200, 400, 800, 1600)
 TAKEOVER_GENERATIONS = 400
 PROBLEMS = {
@@ -222,15 +224,16 @@ def _claims(
 
 
 def experiments(lab: Lab) -> Iterator[Part]:
+    limit = _QUICK_GENERATIONS if lab.quick else GENERATIONS
     yield lab.heading(
         "Li, Lu and Jie: hcga",
         "M. Li, Y. Lu and L. Jie, 'Hybrid multipopulation cellular genetic algorithm and its "
         "performance' (2014). There are 400 cells, and a run succeeds within 1e-4. The limit of "
-        f"{GENERATIONS:,} generations is ours.\n\n"
+        f"{limit:,} generations is ours.\n\n"
         "'hcga' here is the paper's method, greedy=False, in which a mutant always replaces its "
         "cell. 'hcga greedy' is our default, in which it does so only if it is better.",
     )
-    study = lab.compare(_METHODS, PROBLEMS, RUNS, max_iter=GENERATIONS)
+    study = lab.compare(_METHODS, PROBLEMS, RUNS, max_iter=limit)
     yield from _paper_tables(study)
 
     sizes = {f"{it:,} cells": ("hcga", {"pop_size": it, "islands": 8}) for it in POPULATIONS}
@@ -240,21 +243,24 @@ def experiments(lab: Lab) -> Iterator[Part]:
 
     watched = {"tolerance": None, "instruments": "diversity"}
     diversity = {
-        name: lab.compare(_AS_IN_PAPER, {name: PROBLEMS[name]}, RUNS, max_iter=limit, **watched)
-        for _, name, limit in _DIVERSITY_FIGURES
+        name: lab.compare(_AS_IN_PAPER, {name: PROBLEMS[name]}, RUNS, max_iter=span, **watched)
+        for _, name, span in _DIVERSITY_FIGURES
     }
     yield from _diversity_figures(diversity)
 
     at_equal_cost = lab.compare(_USUAL, PROBLEMS, RUNS, max_evals=EVALUATIONS)
     text = f"Each run has {EVALUATIONS:,} evaluations."
     yield success_table("equal-evaluations", "Check: equal evaluations", text, at_equal_cost)
-    problems = PROBLEMS | {"rastrigin": functions.get("rastrigin")}
-    centred, shifted = (
-        lab.compare(_USUAL, problems, RUNS // 2, max_iter=GENERATIONS, shift=shift)
-        for shift in (False, True)
+    shifted = lab.compare(_USUAL, PROBLEMS, _SHIFTED_RUNS, max_iter=limit, shift=True)
+    text = "All of the paper's functions have their optimum at the centre."
+    yield shift_table("shifted", "Check: the optimum shifted", text, study, shifted)
+    yield shift_table(
+        "rastrigin",
+        "Check: rastrigin in 30 dimensions",
+        "The paper does not use this function.",
+        *(
+            lab.compare(_USUAL, "rastrigin", _RASTRIGIN_RUNS, max_iter=limit, shift=shift)
+            for shift in (False, True)
+        ),
     )
-    text = (
-        "All of the paper's functions have their optimum at the centre. rastrigin is our addition."
-    )
-    yield shift_table("shifted", "Check: the optimum shifted", text, centred, shifted)
     yield _claims(study, at_equal_cost, shifted, by_islands, diversity)
