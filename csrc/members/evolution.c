@@ -11,11 +11,17 @@
 #define CR_FLOOR 0.5
 #define F_FIRST 0.3
 #define CR_FIRST 0.8
+#define SEGMENT_F 0.4
+#define SEGMENT_CR 0.4
+#define SEGMENT_PULL 0.0
+#define SEGMENT_FS 0.1
 #define LEADERS 0.25
 #define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
 
-void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity)
+void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,
+                            bool by_segments)
 {
+    de->by_segments = by_segments;
     de->context = context;
     de->capacity = capacity;
     de->size = de->first_size = de->last_size = PH_EVOLUTION_LEAST_SIZE;
@@ -58,8 +64,8 @@ void ph_evolution_start(ph_evolution *de, size_t first_size, size_t last_size, d
     de->filled = de->archived = de->next_memory = 0;
     de->is_done = false;
     for (size_t k = 0; k < PH_EVOLUTION_MEMORY; k++) {
-        de->weights[k] = k < LEARNED_MEMORY ? F_FIRST : 0.9;
-        de->crossovers[k] = k < LEARNED_MEMORY ? CR_FIRST : 0.9;
+        de->weights[k] = k < LEARNED_MEMORY ? (de->by_segments ? SEGMENT_F : F_FIRST) : 0.9;
+        de->crossovers[k] = k < LEARNED_MEMORY ? (de->by_segments ? SEGMENT_CR : CR_FIRST) : 0.9;
     }
 }
 
@@ -96,6 +102,36 @@ void ph_evolution_adopt(ph_evolution *de, const double *x, double key)
 
 static double stage_of(const ph_evolution *de) { return ph_clamp(de->spent / de->planned, 0, 1); }
 
+static void mix_segment(ph_evolution *de, size_t i, double *trial)
+{
+    const ph_box *box = &de->context->box;
+    ph_rng *rng = &de->context->rng;
+    const double *normal = de->normals + NORMALS_PER_TRIAL * i;
+    const size_t cell = ph_rng_below(rng, PH_EVOLUTION_MEMORY);
+    const double weight = de->trial_weight[i] =
+        ph_clamp(fabs(de->weights[cell] + SEGMENT_FS * normal[0] / normal[1]), 1e-3, 1);
+    const double crossover = de->trial_crossover[i] =
+        ph_clamp(de->crossovers[cell] + 0.1 * normal[2], 0, 1);
+    const size_t other = ph_rng_below(rng, de->size);
+    const double *base = row_of(
+        de, de->x,
+        SEGMENT_PULL > 0
+            ? de->order[ph_rng_below(rng, (size_t)(1 + SEGMENT_PULL * (double)(de->size - 1)))]
+            : ph_rng_other(rng, de->size, i));
+    const double *plus = row_of(de, de->x, other);
+    const double *minus = row_of(de, de->x, ph_rng_other(rng, de->size, other));
+    memcpy(trial, row_of(de, de->x, i), box->stride * sizeof *trial);
+    double chance = 1;
+    const double draw = ph_rng_uniform(rng);
+    for (size_t k = 0, j = ph_rng_below(rng, box->dim); k < box->dim && draw < chance; k++) {
+        const double free = base[j] + weight * (plus[j] - minus[j]),
+                     held = ph_box_clamp(box, j, free);
+        trial[j] = held == free ? free : (trial[j] + held) / 2;
+        j = j + 1 < box->dim ? j + 1 : 0;
+        chance *= crossover;
+    }
+}
+
 size_t ph_evolution_ask(ph_evolution *de, double *trials)
 {
     ph_context *context = de->context;
@@ -113,6 +149,11 @@ size_t ph_evolution_ask(ph_evolution *de, double *trials)
     const size_t leaders = ph_max_size(2, (size_t)(LEADERS * (1 - 0.5 * stage) * (double)size));
     ph_argsort(context->kernels, de->key, size, de->order, de->sort_scratch);
     context->kernels->random->normal(rng, de->normals, ph_stride(NORMALS_PER_TRIAL * size));
+    if (de->by_segments) {
+        for (size_t i = 0; i < size; i++)
+            mix_segment(de, i, row_of(de, trials, i));
+        return size;
+    }
     for (size_t i = 0; i < size; i++) {
         const double *normal = de->normals + NORMALS_PER_TRIAL * i;
         const size_t cell = ph_rng_below(rng, PH_EVOLUTION_MEMORY);

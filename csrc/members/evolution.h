@@ -13,6 +13,7 @@
 typedef struct ph_evolution {
     ph_context *context;
     size_t capacity;
+    bool by_segments;
     size_t first_size, last_size;
     double planned, spent; /* evaluations */
     size_t size, filled;   /* the population is scored when these are equal */
@@ -30,7 +31,10 @@ typedef struct ph_evolution {
     void *sort_scratch;
 } ph_evolution;
 
-void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity);
+/* With `by_segments`, a trial changes a few neighbouring variables, and no leader pulls it. That is
+ * DE/rand/1/exp of Storn and Price (1997), J. Global Optim. 11: slow, and hard to deceive. */
+void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,
+                            bool by_segments);
 void ph_evolution_describe(ph_evolution *de, ph_layout *layout);
 /* The population shrinks from `first_size` to `last_size` over `planned` evaluations. */
 void ph_evolution_start(ph_evolution *de, size_t first_size, size_t last_size, double planned);

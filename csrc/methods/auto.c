@@ -22,9 +22,9 @@ static const ph_option options[] = {
 };
 
 static const char *const members[] = {"sample", "sqp", "coordinate", "cmaes", "de"};
-static const uint8_t member_of_seat[PH_SEATS] = {[PH_SEAT_SAMPLE] = 0,     [PH_SEAT_SQP] = 1,
-                                                 [PH_SEAT_COORDINATE] = 2, [PH_SEAT_LOCAL] = 3,
-                                                 [PH_SEAT_WIDE] = 3,       [PH_SEAT_DE] = 4};
+static const uint8_t member_of_seat[PH_SEATS] = {
+    [PH_SEAT_SAMPLE] = 0, [PH_SEAT_SQP] = 1, [PH_SEAT_COORDINATE] = 2, [PH_SEAT_LOCAL] = 3,
+    [PH_SEAT_WIDE] = 3,   [PH_SEAT_DE] = 4,  [PH_SEAT_SEGMENTS] = 4};
 
 #define MOST_FULL_DIM 100 /* a full covariance takes too long to learn beyond this */
 #define MOST_SQP_DIM 1500
@@ -60,9 +60,13 @@ static void configure_seats(ph_auto *team, const double *values)
         ph_strategy_configure(&team->wide, context, seats[PH_SEAT_WIDE].capacity = most,
                               n > MOST_FULL_DIM);
     }
-    if (values[USE_DE] != 0)
+    if (values[USE_DE] != 0) {
         ph_evolution_configure(&team->de, context,
-                               seats[PH_SEAT_DE].capacity = ph_max_size(least, most / 4));
+                               seats[PH_SEAT_DE].capacity = ph_max_size(least, most / 4), false);
+        ph_evolution_configure(&team->segments, context,
+                               seats[PH_SEAT_SEGMENTS].capacity = ph_max_size(least, most / 4),
+                               true);
+    }
 }
 
 static const char *configure(void *state, ph_context *context, const double *values,
@@ -135,8 +139,10 @@ static void describe(void *state, ph_layout *layout)
         ph_strategy_describe(&team->local, layout);
         ph_strategy_describe(&team->wide, layout);
     }
-    if (team->seats[PH_SEAT_DE].capacity)
+    if (team->seats[PH_SEAT_DE].capacity) {
         ph_evolution_describe(&team->de, layout);
+        ph_evolution_describe(&team->segments, layout);
+    }
     for (size_t tactic = 0; tactic < PH_TACTICS; tactic++)
         describe_account(&team->accounts[tactic], layout);
     ph_elite_describe(&team->elite, layout);
@@ -178,6 +184,8 @@ static size_t ask_member(ph_auto *team, ph_seat_id id, double *points)
         return ph_strategy_ask(&team->wide, points);
     case PH_SEAT_DE:
         return ph_evolution_ask(&team->de, points);
+    case PH_SEAT_SEGMENTS:
+        return ph_evolution_ask(&team->segments, points);
     default:
         return ph_auto_ask_sample(team, points);
     }
@@ -203,6 +211,9 @@ static bool tell_member(ph_auto *team, ph_seat_id id, const ph_batch *rows)
     case PH_SEAT_DE:
         ph_evolution_tell(&team->de, rows, record);
         return team->de.is_done;
+    case PH_SEAT_SEGMENTS:
+        ph_evolution_tell(&team->segments, rows, record);
+        return team->segments.is_done;
     default:
         ph_auto_read_sample(team, rows);
         return true;

@@ -17,6 +17,7 @@ typedef enum {
     PH_SEAT_LOCAL, /* CMA-ES with a small population */
     PH_SEAT_WIDE,  /* and with a large one */
     PH_SEAT_DE,
+    PH_SEAT_SEGMENTS,
     PH_SEATS
 } ph_seat_id;
 
@@ -24,6 +25,7 @@ typedef enum {
 typedef enum {
     PH_WIDE,    /* CMA-ES over the whole box, with a larger population each time */
     PH_EVOLVE,  /* differential evolution, longer each time */
+    PH_SPLICE,  /* differential evolution that changes a few variables at a time */
     PH_NARROW,  /* CMA-ES with small steps from a random point */
     PH_DESCEND, /* SQP from a random point */
     PH_NEARBY,  /* CMA-ES around the best point */
@@ -61,7 +63,7 @@ typedef struct ph_auto {
     ph_sqp sqp;
     ph_coordinate coordinate;
     ph_strategy local, wide;
-    ph_evolution de;
+    ph_evolution de, segments;
     ph_seat seats[PH_SEATS];
     ph_account accounts[PH_TACTICS];
     size_t lead; /* the seat whose run has the turn */

@@ -6,6 +6,8 @@
 
 #define W_WIDE 4.0
 #define W_EVOLVE 3.0
+#define W_SPLICE 1.5
+#define SPLICE_FIRST 1000.0
 #define W_NARROW 0.6
 #define W_DESCEND 0.6
 #define W_NEARBY 0.6
@@ -49,7 +51,8 @@ static bool is_clearly_better(double key, double other)
 
 static double weight_of(const ph_auto *team, ph_tactic tactic)
 {
-    const double usual[] = {W_WIDE, W_EVOLVE, W_NARROW, W_DESCEND, W_NEARBY, W_HOP, W_LINES};
+    const double usual[] = {W_WIDE,    W_EVOLVE, W_SPLICE, W_NARROW,
+                            W_DESCEND, W_NEARBY, W_HOP,    W_LINES};
     const ph_account *account = &team->accounts[tactic];
     if (!is_possible(team, tactic))
         return 0;
@@ -78,12 +81,12 @@ static double allowance_of(const ph_auto *team, ph_tactic tactic)
     const double left = ph_evaluations_to_plan(team->context);
     if (tactic == PH_WIDE)
         return WIDE_ALLOWANCE * left;
-    if (tactic != PH_EVOLVE)
+    if (tactic != PH_EVOLVE && tactic != PH_SPLICE)
         return left;
-    const double wanted = fmax(DE_FIRST * dim_of(team), DE_GROWTH * account->last_cost);
+    const double first = (tactic == PH_SPLICE ? SPLICE_FIRST : DE_FIRST) * dim_of(team);
+    const double wanted = fmax(first, DE_GROWTH * account->last_cost);
     const double total = left + (double)team->context->evaluations;
-    const double due =
-        fmax(share_of(team, tactic) * total - account->spent, DE_FIRST * dim_of(team));
+    const double due = fmax(share_of(team, tactic) * total - account->spent, first);
     return fmin(left, 2 * wanted > due ? due : wanted);
 }
 
@@ -92,7 +95,7 @@ static double expected_cost(const ph_auto *team, ph_tactic tactic)
     const ph_account *account = &team->accounts[tactic];
     if (tactic < PH_NARROW && team->seats[ph_auto_seat_of(tactic)].is_running)
         return 0;
-    if (tactic == PH_EVOLVE)
+    if (tactic == PH_EVOLVE || tactic == PH_SPLICE)
         return allowance_of(team, tactic);
     if (account->runs == 0)
         return (tactic == PH_WIDE     ? WIDE_DELAY

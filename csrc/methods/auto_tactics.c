@@ -16,6 +16,8 @@
 #define WIDE_BEST_SIGMA 0.1
 #define HOP_SHAPED 0.6
 #define HOP_WARM 0.8
+#define SPLICE_LAST 2.0
+#define SPLICE_GENERATIONS 35.0
 #define DE_LAST 1.0
 #define NARROW_DECADES 1.5
 #define NEARBY_SIGMA 0.1
@@ -31,10 +33,10 @@
 ph_seat_id ph_auto_seat_of(ph_tactic tactic)
 {
     static const ph_seat_id seats[PH_TACTICS] = {
-        [PH_WIDE] = PH_SEAT_WIDE,        [PH_EVOLVE] = PH_SEAT_DE,    [PH_NARROW] = PH_SEAT_LOCAL,
-        [PH_DESCEND] = PH_SEAT_SQP,      [PH_NEARBY] = PH_SEAT_LOCAL, [PH_HOP] = PH_SEAT_SQP,
-        [PH_LINES] = PH_SEAT_COORDINATE, [PH_POLISH] = PH_SEAT_SQP,   [PH_FINISH] = PH_SEAT_LOCAL,
-        [PH_SAMPLE] = PH_SEAT_SAMPLE};
+        [PH_WIDE] = PH_SEAT_WIDE,        [PH_EVOLVE] = PH_SEAT_DE,      [PH_NARROW] = PH_SEAT_LOCAL,
+        [PH_DESCEND] = PH_SEAT_SQP,      [PH_NEARBY] = PH_SEAT_LOCAL,   [PH_HOP] = PH_SEAT_SQP,
+        [PH_LINES] = PH_SEAT_COORDINATE, [PH_POLISH] = PH_SEAT_SQP,     [PH_FINISH] = PH_SEAT_LOCAL,
+        [PH_SAMPLE] = PH_SEAT_SAMPLE,    [PH_SPLICE] = PH_SEAT_SEGMENTS};
     return seats[tactic];
 }
 
@@ -201,6 +203,13 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
     case PH_EVOLVE:
         begin_evolution(team, allowance);
         break;
+    case PH_SPLICE: {
+        const double size = fmax(SPLICE_LAST * (double)team->least_size,
+                                 allowance / (SPLICE_GENERATIONS * (double)team->context->box.dim));
+        ph_evolution_start(&team->segments, (size_t)size,
+                           (size_t)(SPLICE_LAST * (double)team->least_size), allowance);
+        break;
+    }
     case PH_NARROW:
         if (team->accounts[PH_NARROW].spent == 0 && team->shares && team->elite.count)
             ph_strategy_start(&team->local, best_point(team), FIRST_SIGMA, team->least_size);

@@ -35,7 +35,7 @@ static const char *configure(void *state, ph_context *context, const double *val
         de->is_size_given
             ? (size_t)values[POP_SIZE]
             : ph_max_size(de->final_size, (size_t)ph_clamp(25 * sqrt(dim) * ph_log(dim), 30, 1000));
-    ph_evolution_configure(&de->run, context, *capacity);
+    ph_evolution_configure(&de->run, context, *capacity, false);
     return de->final_size > *capacity ? "final_pop_size must not exceed pop_size" : NULL;
 }
 
