@@ -25,7 +25,17 @@ _EXAMPLES = """examples:
   pyhybrid compare sphere --shift --out study.json table.csv --plots figures
   pyhybrid compare --load study.json --out table.md"""
 
-_PASSED_ON = ("runs", "seed", "workers", "max_evals", "max_iter", "tolerance", "dim", "on_error")
+_PASSED_ON = (
+    "runs",
+    "seed",
+    "workers",
+    "max_evals",
+    "max_iter",
+    "tolerance",
+    "target",
+    "dim",
+    "on_error",
+)
 
 
 def _add_problem_flags(add: Any) -> None:
@@ -33,7 +43,7 @@ def _add_problem_flags(add: Any) -> None:
     add("-d", "--dim", **WHOLE, help="the number of variables (built-in functions: 30)")
     add("-b", "--bounds", **LIST, metavar="LOW:HIGH", help="of your functions, as in `run`")
     add("--f-opt", **REAL, help="the least value of your functions, if you know it")
-    add("--target", **REAL, help="or else the value at which a run on them succeeds")
+    add("--target", **REAL, help="the value at which a run succeeds, in place of --tolerance")
     add("--shift", action="store_true", help="move a built-in function's optimum in each run")
     add("--rotate", action="store_true", help="rotate a built-in function in each run")
 
@@ -110,7 +120,7 @@ def _read_problem(word: str, args: argparse.Namespace) -> object:
             f"{word} needs --bounds: LOW:HIGH for each variable, or one pair and --dim"
         )
     box = parse_bounds(args.bounds, args.dim, beside=word)
-    return pyhybrid.Problem(found, box, args.f_opt, target=args.target)
+    return pyhybrid.Problem(found, box, args.f_opt)
 
 
 def _read_arguments(args: argparse.Namespace) -> dict[str, Any]:
@@ -120,9 +130,9 @@ def _read_arguments(args: argparse.Namespace) -> dict[str, Any]:
         problems.insert(0, methods.pop())  # --methods takes the problems that come after it
     if not problems:
         raise UsageError("say what to compare on: a name from `pyhybrid list`, or file.py:function")
-    has_own_flags = args.bounds or args.f_opt is not None or args.target is not None
+    has_own_flags = args.bounds or args.f_opt is not None
     if has_own_flags and not any(map(is_reference, problems)):
-        raise UsageError("--bounds, --f-opt and --target are for your own functions")
+        raise UsageError("--bounds and --f-opt are for your own functions")
     if args.no_target and (args.tolerance is not None or args.target is not None):
         raise UsageError("--no-target goes with neither --tolerance nor --target")
     return {

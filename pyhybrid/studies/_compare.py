@@ -1,6 +1,7 @@
 """Reads the arguments of `compare`, and carries the study out."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -15,13 +16,17 @@ from pyhybrid._settings import Seed
 from pyhybrid._workers import read_worker_count
 from pyhybrid.functions import Function
 from pyhybrid.studies._entrants import read_entrants
-from pyhybrid.studies._plan import Plan
-from pyhybrid.studies._problems import describe, read_problems
+from pyhybrid.studies._plan import Plan, add_note
+from pyhybrid.studies._problems import check_transformable, describe, read_problems
 from pyhybrid.studies._records import Run, Settings
 from pyhybrid.studies._study import Study
 
 MAX_RUNS = 1_000_000
 _QUIET_SECONDS = 1  # before a progress bar appears unasked
+_WHERE_THE_RUNS_ARE = (
+    "The runs that finished are in this exception's pyhybrid_study; at a prompt, that is "
+    "sys.last_value.pyhybrid_study."
+)
 
 
 def _read_tolerance(tolerance: object) -> float | None:
@@ -32,6 +37,8 @@ def _read_tolerance(tolerance: object) -> float | None:
 
 
 def _read_instruments(instruments: Any) -> tuple[str, ...]:
+    if instruments is None:
+        return ()
     is_list = isinstance(instruments, Iterable) and not isinstance(instruments, str)
     names = list(instruments) if is_list else [instruments]
     for name in names:
@@ -45,6 +52,8 @@ def _read_workers(workers: object, plan: Plan, is_native: bool) -> Callable[...,
 
     if hasattr(workers, "submit") and not isinstance(workers, type):
         return partial(_schedule.on_executor, workers)
+    if callable(workers) and (workers is map or not isinstance(workers, type)):
+        return partial(_schedule.on_map, workers)
     if workers is None:
         # Compiled code of the user's own may not be safe on threads.
         is_builtin = all(type(problem.fun) is Function for problem in plan.problems.values())
@@ -58,9 +67,8 @@ def _read_workers(workers: object, plan: Plan, is_native: bool) -> Callable[...,
 @contextmanager
 def _progress(is_wanted: bool | None, total: int, runs: list[Run]) -> Iterator[Callable[[], None]]:
     """Yields a function that brings the bar up to date."""
-    import sys
-
-    if not (is_wanted or (is_wanted is None and sys.stderr and sys.stderr.isatty())):
+    is_watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    if not (is_watched if is_wanted is None else is_wanted):
         yield lambda: None
         return
     from pyhybrid._progress import Bar
@@ -80,6 +88,7 @@ def compare(
     max_evals: float | None = None,
     max_iter: int | None = None,
     tolerance: float | None = 1e-4,
+    target: float | None = None,
     dim: int | None = None,
     shift: bool = False,
     rotate: bool = False,
@@ -97,18 +106,21 @@ def compare(
             name, a (fun, bounds) pair, or a `Problem`.
         runs: The runs of each method on each problem.
         seed: Decides the study. No figure but CPU time depends on `workers`.
-        workers: A count (-1 for all cores), a `concurrent.futures.Executor` or a Dask client. By
-            default built-in functions use all cores, and your own code the calling thread.
+        workers: A count (-1 for all cores), a `concurrent.futures.Executor`, a Dask client, or a
+            function like `map`. By default built-in functions use all cores, and your own code the
+            calling thread.
         max_evals: The most evaluations of a run. With no `max_iter` the default is 10,000 x dim.
         max_iter: The most generations of a run.
         tolerance: A run succeeds, and stops, this close to the problem's least value. With None it
-            spends its whole budget, unless its `Problem` has a `target`.
+            spends its whole budget, unless there is a target.
+        target: The value at which a run succeeds instead, where its `Problem` has no such target.
         dim: The dimension of the built-in functions that are given by name and have a choice.
         shift: Whether each run moves a built-in function's optimum to a place of its own.
         rotate: Whether each run turns a built-in function by a rotation of its own.
         instruments: What to read after each generation, by the names of `Optimizer.measure`.
         on_error: "raise", or "skip" to end only the run that raised, and note it in the study.
-        progress: Whether to show a progress bar. By default long work shows one on a terminal.
+        progress: Whether to show a progress bar. By default long work shows one on a terminal or
+            in a notebook.
 
     Returns:
         The `Study`. An exception, `KeyboardInterrupt` too, carries the runs that had finished as
@@ -118,7 +130,7 @@ def compare(
     >>> study.summary("de").successes, study.beats("de", "ga")
     (10, True)
     """
-    entrants, named = read_entrants(methods), read_problems(problems, dim)
+    entrants, named = read_entrants(methods), read_problems(problems, dim, target)
     if max_evals is not None:
         max_evals = _checks.whole_number("max_evals", max_evals, 1)
     settings = Settings(
@@ -131,8 +143,8 @@ def compare(
     )
     tolerance, infos = _read_tolerance(tolerance), {}
     for name, problem in named.items():
-        if (shift or rotate) and type(problem.fun) is not Function:
-            raise ValueError(f"shift and rotate are for built-in functions, but {name!r} is none")
+        if shift or rotate:
+            check_transformable(name, problem)
         infos[name] = describe(name, problem, tolerance, max_evals, max_iter is not None)
     if not isinstance(on_error, str) or on_error not in ("raise", "skip"):
         raise _checks.unknown_name("value of on_error", on_error, ["raise", "skip"])
@@ -150,5 +162,7 @@ def compare(
             execute(plan, finished, tick)
     except BaseException as error:
         vars(error)["pyhybrid_study"] = study_of(finished)
+        if finished:
+            add_note(error, _WHERE_THE_RUNS_ARE)
         raise
     return study_of(finished)

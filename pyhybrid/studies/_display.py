@@ -19,7 +19,7 @@ def interval_text(summary: Summary) -> str:
 
 def _value(value: float, problem: ProblemInfo) -> Cell:
     """Values near an optimum of -1 differ only in their later digits."""
-    return f"{value:.7g}" if problem.f_opt != 0 and math.isfinite(value) else value
+    return f"{value:.7g}" if problem.f_opt != 0 and 1e-3 < abs(value) < math.inf else value
 
 
 def _cells(summary: Summary, problem: ProblemInfo) -> dict[str, Cell]:
@@ -60,7 +60,7 @@ def _findings(study: "Study", problem: ProblemInfo) -> Iterator[str]:
     tests = [test for test in study.tests if test.problem == problem.name]
     real = [test for test in tests if test.significant]
     beaten = {
-        method: [f"{it.worse} (p={it.p_holm:.1g})" for it in real if it.better == method]
+        method: [f"{it.worse} (p={it.p_holm:.2g})" for it in real if it.better == method]
         for method in study.methods
     }
     for method in sorted(beaten, key=lambda method: -len(beaten[method])):

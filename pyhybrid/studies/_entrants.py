@@ -5,9 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from pyhybrid._checks import Floats, show
 from pyhybrid._methods import encode_method
 from pyhybrid.studies._names import name_of, read_named
+
+# What a callable may call its two settings. The first name that it has is used.
+_BUDGET_NAMES = ("max_evals", "budget", "maxfev", "maxfun", "max_nfev")
+_SEED_NAMES = ("rng", "seed", "random_state")
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,8 @@ class CallableMethod:
         if self.keywords is None:
             self.function(fun, bounds, max_evals, seed)
         else:
-            given = {"max_evals": max_evals, "seed": seed, "rng": seed}
+            given: dict[str, object] = dict.fromkeys(_BUDGET_NAMES, max_evals)
+            given |= dict.fromkeys(_SEED_NAMES, seed) | {"rng": np.random.default_rng(seed)}
             self.function(fun, bounds, **{key: given[key] for key in self.keywords})
 
 
@@ -55,12 +62,16 @@ def _read_callable(function: Callable[..., object]) -> CallableMethod:
         return CallableMethod(function, None)
     parameters = signature.parameters
     takes_any = any(it.kind is it.VAR_KEYWORD for it in parameters.values())
-    wanted = ("max_evals", "rng" if "rng" in parameters else "seed")
+    wanted = [
+        next((name for name in names if name in parameters), usual)
+        for names, usual in ((_BUDGET_NAMES, "max_evals"), (_SEED_NAMES, "seed"))
+    ]
     keywords = tuple(key for key in wanted if takes_any or key in parameters)
     takes_all_by_position = any(it.kind is it.VAR_POSITIONAL for it in parameters.values())
     if _binds(signature, 2, keywords) and (keywords or not takes_all_by_position):
         return CallableMethod(function, keywords)
-    if _binds(signature, 4):
+    is_swapped = list(parameters)[2:3] == wanted[1:] or list(parameters)[3:4] == wanted[:1]
+    if _binds(signature, 4) and not is_swapped:
         return CallableMethod(function, None)
     raise TypeError(
         "a callable method must take (fun, bounds, max_evals, seed), "
@@ -70,7 +81,7 @@ def _read_callable(function: Callable[..., object]) -> CallableMethod:
 
 def _read_entrant(item: object) -> Entrant:
     match item:
-        case str(name):
+        case str(name) | (str(name), None):
             return OwnMethod(encode_method(name, None)[0], {})
         case (str(name), Mapping() as options):
             return OwnMethod(encode_method(name, options)[0], dict(options))
@@ -83,6 +94,8 @@ def _read_entrant(item: object) -> Entrant:
 
 def read_entrants(methods: object) -> dict[str, Entrant]:
     match methods:
-        case (str(), Mapping()):
+        case (str(), Mapping() | None):
             methods = [methods]
+        case Mapping():  # where a value holds only options, its key is the method
+            methods = {k: (k, it) if isinstance(it, Mapping) else it for k, it in methods.items()}
     return read_named("methods", methods, _read_entrant, lambda entrant: entrant.names())

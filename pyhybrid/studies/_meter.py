@@ -2,7 +2,7 @@
 
 import math
 import threading
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Meter:
         cancelled: threading.Event,
     ) -> None:
         self._scorer, self._space, self._cancelled = scorer, space, cancelled
+        self._low, self._high = space.box.T.copy()
         self._max_evals = max_evals
         self._target = math.nan if target is None else target
         self._lock = threading.Lock()  # the method may evaluate on threads
@@ -62,20 +63,28 @@ class Meter:
             self.target_nfev = self.nfev
 
     def _value_at(self, x: Floats) -> float:
-        if np.isnan(x).any():
+        if math.isnan(x.min()):
             return math.nan
         values, *_, self._error = self._scorer.evaluate(x[np.newaxis], self.nfev, math.inf)
         if self._error is not None:
             raise _RunOver
         return float(values[0])
 
-    def __call__(self, point: object) -> float:
-        x = np.atleast_1d(real_array("the point that a method gives to fun", point))
+    def _read_point(self, x: Any) -> Floats:
+        """Time spent here counts as the method's, so the usual point takes a short way."""
+        if type(x) is not np.ndarray or x.dtype != np.float64 or x.ndim == 0:
+            x = np.atleast_1d(real_array("the point that a method gives to fun", x))
         if x.shape != self.best_x.shape:
             raise ValueError(
                 f"a method must give fun one point of shape {self.best_x.shape}, but gave {x.shape}"
             )
-        x = self._space.nearest(x)
+        if self._space.is_integer is not None:
+            return self._space.nearest(x)
+        inside: Floats = np.minimum(np.maximum(x, self._low), self._high)
+        return inside
+
+    def __call__(self, point: object) -> float:
+        x = self._read_point(point)
         with self._lock:
             if self._is_over:
                 raise _RunOver

@@ -24,6 +24,11 @@ _SEED_COUNT = 2**31 - 1  # every library takes a seed from 1 to this; pycma read
 _CONSTRAINT_TOLERANCE = 1e-6
 
 
+def add_note(error: BaseException, note: str) -> None:
+    """Python 3.10 has no `add_note`, and a frozen dataclass refuses it."""
+    vars(error).setdefault("__notes__", []).append(note)
+
+
 class Job(NamedTuple):
     method: str
     problem: str
@@ -155,7 +160,7 @@ class Plan:
                 outcome = self._run_callable(entrant, self.infos[job.problem], setup, cancelled)
         except Exception as error:
             note = f"in run {job.number} of {job.method!r} on {job.problem!r}"
-            vars(error).setdefault("__notes__", []).append(f"{note}, seed {setup.handle.seed}")
+            add_note(error, f"{note}, seed {setup.handle.seed}")
             raise
         return Run(*job, setup.handle.seed, cpu_seconds=time.thread_time() - started, **outcome)
 

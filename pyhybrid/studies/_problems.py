@@ -5,10 +5,11 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhybrid import functions
-from pyhybrid._checks import real_number, show
+from pyhybrid._checks import Floats, real_number, show
 from pyhybrid._space import BoundsLike, read_bounds
 from pyhybrid.functions import Function
 from pyhybrid.studies._names import name_of, read_name, read_named
@@ -70,15 +71,25 @@ def _as_problem(item: Any, dim: int | None) -> Problem:
     )
 
 
-def _read_problem(item: object, dim: int | None) -> Problem:
+def _known_optimum(problem: Problem, box: Floats) -> float | None:
+    """A built-in function's least value, unless the problem may shut its optimum out."""
+    fun = problem.fun
+    if not isinstance(fun, Function) or len(box) != fun.dim or problem.constraints:
+        return None
+    is_inside = ((box[:, 0] <= fun.x_opt) & (fun.x_opt <= box[:, 1])).all()
+    may_be_rounded = problem.integrality is not None and np.any(fun.x_opt % 1)
+    return fun.f_opt if is_inside and not may_be_rounded else None
+
+
+def _read_problem(item: object, dim: int | None, target: float | None) -> Problem:
     problem = _as_problem(item, dim)
     fun, f_opt = problem.fun, _finite_or_none("f_opt", problem.f_opt)
-    is_builtin = isinstance(fun, Function)
+    box = read_bounds(problem.bounds, fun.dim if isinstance(fun, Function) else 1)
     return replace(
         problem,
-        bounds=read_bounds(problem.bounds, fun.dim if is_builtin else 1),
-        f_opt=fun.f_opt if is_builtin and f_opt is None else f_opt,
-        target=_finite_or_none("target", problem.target),
+        bounds=box,
+        f_opt=_known_optimum(problem, box) if f_opt is None else f_opt,
+        target=_finite_or_none("target", target if problem.target is None else problem.target),
         name=None if problem.name is None else read_name("a problem's name", problem.name),
     )
 
@@ -95,12 +106,12 @@ def _names(problem: Problem) -> tuple[str, str]:
     return problem.name or short, problem.name or _source(fun)
 
 
-def read_problems(problems: object, dim: int | None) -> dict[str, Problem]:
+def read_problems(problems: object, dim: int | None, target: float | None) -> dict[str, Problem]:
     match problems:
         case (fun, bounds, *_) if not isinstance(fun, str | Problem | tuple | list):
             if _could_be_bounds(bounds):
                 problems = [problems]
-    return read_named("problems", problems, partial(_read_problem, dim=dim), _names)
+    return read_named("problems", problems, partial(_read_problem, dim=dim, target=target), _names)
 
 
 def _could_be_bounds(item: object) -> bool:
@@ -121,6 +132,16 @@ def describe(
     if max_evals is None and not has_max_iter:
         max_evals = _DEFAULT_EVALS_PER_DIM * dim
     return ProblemInfo(name, _source(problem.fun), dim, problem.f_opt, target, max_evals)
+
+
+def check_transformable(name: str, problem: Problem) -> None:
+    if type(problem.fun) is not Function:
+        raise ValueError(f"shift and rotate are for built-in functions, but {name!r} is none")
+    if not np.array_equal(read_bounds(problem.bounds), problem.fun.bounds):
+        raise ValueError(
+            f"shift and rotate keep to a function's own box, but {name!r} has other bounds. "
+            "Give those to functions.get as box"
+        )
 
 
 def transformed(function: Function, shift: int | None, rotate: int | None) -> Function:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pyhybrid._checks import Floats
 from pyhybrid.studies._records import ProblemInfo, Run
 
 ALPHA = 0.05
@@ -110,18 +111,24 @@ def _target_figures(problem: ProblemInfo, runs: Sequence[Run]) -> dict[str, Any]
     return dict.fromkeys(figures) if problem.target is None else figures
 
 
+def _quartile(values: Floats, share: float) -> float:
+    """NumPy's own interpolation gives NaN beside an infinite value."""
+    place = share * (len(values) - 1)
+    low, high = (float(it) for it in np.sort(values)[[math.floor(place), math.ceil(place)]])
+    return low if low == high else (1 - place % 1) * low + place % 1 * high
+
+
 def _value_figures(runs: Sequence[Run]) -> dict[str, Any]:
     values = np.array([run.fun for run in runs])
     # Squares of 1e200 or 1e-200 leave the range of a double. A power of two scales them exactly.
     _, exponent = math.frexp(np.abs(values[np.isfinite(values)]).max(initial=0))
     scaled = np.ldexp(values, -exponent)
     with np.errstate(all="ignore"):
-        low, high = np.percentile(values, [25, 75])
         return {
             "mean": float(np.ldexp(scaled.mean(), exponent)),
-            "median": float(np.median(values)),
+            "median": _quartile(values, 0.5),
             "std": float(np.ldexp(scaled.std(ddof=1), exponent)) if len(runs) > 1 else None,
-            "iqr": float(high - low),
+            "iqr": _quartile(values, 0.75) - _quartile(values, 0.25),
             "best": float(values.min()),
             "worst": float(values.max()),
         }

@@ -1,5 +1,6 @@
 """Lays cells out for a terminal, Markdown or a spreadsheet, so that text stays text in each."""
 
+import html
 import io
 import math
 import re
@@ -10,9 +11,10 @@ from typing import TypeAlias
 Cell: TypeAlias = str | float | None
 
 # Inline markup, and what GitHub turns into a link. An underscore inside a word is no markup.
-_MARKUP = r"[\\`*\[\]<>|&~$@#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
+_MARKUP = r"[\\`*\[\]|~$@#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
 # A spreadsheet that splits at semicolons or line ends starts a cell after those too.
-_FORMULA_START = r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@])"""
+# East Asian editions also take the signs in their full width.
+_FORMULA_START = r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
 
 
 def one_line(text: str) -> str:
@@ -21,7 +23,8 @@ def one_line(text: str) -> str:
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(_MARKUP, r"\\\g<0>", one_line(text))
+    """HTML gets entities, as not every dialect of Markdown takes a backslash before it."""
+    return html.escape(re.sub(_MARKUP, r"\\\g<0>", one_line(text)), quote=False)
 
 
 def cell_text(cell: Cell) -> str:
