@@ -40,6 +40,19 @@ static double takeover(const ph_optimizer *optimizer)
     return size ? (double)holders / (double)size : NAN;
 }
 
+/* Fills all variables' histograms at once, so that additions to a crowded bin lie far apart. */
+static void count_bins(const ph_optimizer *optimizer, size_t size, uint32_t *counts)
+{
+    const ph_box *box = &optimizer->context.box;
+    const double n = (double)size;
+    ph_individual individual;
+    for (size_t i = 0; i < size && get_individual(optimizer, i, &individual); i++)
+        for (size_t j = 0; j < box->dim; j++) {
+            const double bin = (individual.x[j] - box->lower[j]) / box->width[j] * n;
+            counts[j * size + (uint32_t)ph_clamp(bin, 0, n - 1)]++;
+        }
+}
+
 /* With as many bins as individuals, the entropy is log n - sum(c log c) / n over the counts c. */
 static double diversity(const ph_optimizer *optimizer)
 {
@@ -47,30 +60,21 @@ static double diversity(const ph_optimizer *optimizer)
     const size_t size = ph_population(optimizer, NULL, NULL, NULL);
     if (size < 2)
         return size ? 0 : NAN;
-    struct slot {
-        const double *x;
-        size_t count;
-    } *slots = calloc(size, sizeof *slots);
-    if (!slots)
-        return NAN;
-    ph_individual individual;
-    for (size_t i = 0; i < size && get_individual(optimizer, i, &individual); i++)
-        slots[i].x = individual.x;
+    uint32_t *counts = calloc(size * box->dim, sizeof *counts);
+    double *terms = malloc((size + 1) * sizeof *terms);
     const double n = (double)size;
-    double crowding = 0;
-    for (size_t j = 0; j < box->dim; j++) {
-        for (size_t i = 0; i < size; i++) {
-            const double bin = (slots[i].x[j] - box->lower[j]) / box->width[j] * n;
-            slots[(size_t)ph_clamp(bin, 0, n - 1)].count++;
-        }
-        for (size_t i = 0; i < size; i++) {
-            const double count = (double)slots[i].count;
-            crowding += count > 1 ? count * ph_log(count) : 0;
-            slots[i].count = 0;
-        }
+    double crowding = NAN;
+    if (counts && terms) {
+        count_bins(optimizer, size, counts);
+        terms[0] = crowding = 0;
+        for (size_t count = 1; count <= size; count++)
+            terms[count] = (double)count * ph_log((double)count);
+        for (size_t i = 0; i < size * box->dim; i++)
+            crowding += terms[counts[i]];
     }
-    free(slots);
-    return fmax(0, 1 - crowding / (n * ph_log(n) * (double)box->dim));
+    free(counts);
+    free(terms);
+    return isnan(crowding) ? NAN : fmax(0, 1 - crowding / (n * ph_log(n) * (double)box->dim));
 }
 
 double ph_measure(const ph_optimizer *optimizer, ph_instrument instrument)

@@ -11,7 +11,6 @@ from pyhybrid.studies._display import interval_text
 from pyhybrid.studies._tables import Cell
 
 _QUICK_SHARE = 0.02
-_LEAST_RUNS = 2
 
 
 @dataclass(frozen=True)
@@ -23,9 +22,11 @@ class Lab:
     workers: object
     progress: bool | None
 
-    def compare(self, methods: object, problems: object, runs: int, **settings: Any) -> Study:
+    def compare(
+        self, methods: object, problems: object, runs: int, least_runs: int = 2, **settings: Any
+    ) -> Study:
         if self.quick:
-            runs = max(_LEAST_RUNS, round(runs * _QUICK_SHARE))
+            runs = max(least_runs, round(runs * _QUICK_SHARE))
         settings.update(seed=self.seed, workers=self.workers, progress=self.progress)
         return compare(methods, problems, runs=runs, **settings)
 

@@ -13,7 +13,7 @@ from pyhybrid.studies._display import interval_text
 from pyhybrid.studies._tables import Cell
 
 RUNS, GENERATIONS, EVALUATIONS = 100, 10_000, 1_000_000
-_QUICK_GENERATIONS = 2000
+_QUICK_LIMITS = 2000, 200_000
 _SHIFTED_RUNS, _RASTRIGIN_RUNS = 50, 20  # fewer, as many of these last to the limit
 ISLANDS, USUAL_ISLANDS, POPULATIONS = (2, 4, 8, 16), 8, (200, 400, 800, 1600)
 TAKEOVER_GENERATIONS = 400
@@ -113,7 +113,11 @@ def takeover_study(lab: Lab, methods: dict[str, Any], runs: int = RUNS) -> Study
         name: (it, {**options, "selection_only": True}) for name, (it, options) in methods.items()
     }
     problem = {"selection and migration alone": functions.get("sphere", dim=2)}
-    settings = {"max_iter": TAKEOVER_GENERATIONS, "tolerance": None, "instruments": "takeover"}
+    settings: dict[str, Any] = {
+        "max_iter": TAKEOVER_GENERATIONS,
+        "tolerance": None,
+        "instruments": "takeover",
+    }
     return lab.compare(only, problem, runs, **settings)
 
 
@@ -224,7 +228,7 @@ def _claims(
 
 
 def experiments(lab: Lab) -> Iterator[Part]:
-    limit = _QUICK_GENERATIONS if lab.quick else GENERATIONS
+    limit, budget = _QUICK_LIMITS if lab.quick else (GENERATIONS, EVALUATIONS)
     yield lab.heading(
         "Li, Lu and Jie: hcga",
         "M. Li, Y. Lu and L. Jie, 'Hybrid multipopulation cellular genetic algorithm and its "
@@ -241,26 +245,27 @@ def experiments(lab: Lab) -> Iterator[Part]:
     one_torus = takeover_study(lab, {"cga": ("cga", {})})
     yield from _takeover_figures(one_torus, by_islands, takeover_study(lab, sizes))
 
-    watched = {"tolerance": None, "instruments": "diversity"}
+    watched: dict[str, Any] = {"tolerance": None, "instruments": "diversity", "least_runs": 1}
     diversity = {
         name: lab.compare(_AS_IN_PAPER, {name: PROBLEMS[name]}, RUNS, max_iter=span, **watched)
         for _, name, span in _DIVERSITY_FIGURES
     }
     yield from _diversity_figures(diversity)
 
-    at_equal_cost = lab.compare(_USUAL, PROBLEMS, RUNS, max_evals=EVALUATIONS)
-    text = f"Each run has {EVALUATIONS:,} evaluations."
+    at_equal_cost = lab.compare(_USUAL, PROBLEMS, RUNS, max_evals=budget)
+    text = f"Each run has {budget:,} evaluations."
     yield success_table("equal-evaluations", "Check: equal evaluations", text, at_equal_cost)
     shifted = lab.compare(_USUAL, PROBLEMS, _SHIFTED_RUNS, max_iter=limit, shift=True)
     text = "All of the paper's functions have their optimum at the centre."
     yield shift_table("shifted", "Check: the optimum shifted", text, study, shifted)
-    yield shift_table(
-        "rastrigin",
-        "Check: rastrigin in 30 dimensions",
-        "The paper does not use this function.",
-        *(
-            lab.compare(_USUAL, "rastrigin", _RASTRIGIN_RUNS, max_iter=limit, shift=shift)
-            for shift in (False, True)
-        ),
-    )
+    if not lab.quick:
+        yield shift_table(
+            "rastrigin",
+            "Check: rastrigin in 30 dimensions",
+            "The paper does not use this function.",
+            *(
+                lab.compare(_USUAL, "rastrigin", _RASTRIGIN_RUNS, max_iter=limit, shift=shift)
+                for shift in (False, True)
+            ),
+        )
     yield _claims(study, at_equal_cost, shifted, by_islands, diversity)

@@ -1,6 +1,7 @@
 """Pan's comparison of gaabc with ga and abc."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from pyhybrid import functions
 from pyhybrid._papers.lab import Lab, claims_table, shift_table, success_table, verdict
@@ -32,7 +33,7 @@ def _means_table(name: str, title: str, text: str, studies: dict[str, Study]) ->
 
 
 def experiments(lab: Lab) -> Iterator[Part]:
-    def whole_runs(methods: object = METHODS, **settings: object) -> Study:
+    def whole_runs(methods: object = METHODS, **settings: Any) -> Study:
         return lab.compare(methods, PROBLEMS, RUNS, tolerance=None, **settings)
 
     yield lab.heading(

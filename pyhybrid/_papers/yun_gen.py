@@ -118,14 +118,15 @@ def experiments(lab: Lab) -> Iterator[Part]:
     yield shift_table(
         "shifted", "Check: the optimum shifted", "The runs of Tables 3 to 6.", larger, shifted
     )
-    larger_problems = ["sphere", "griewank", "rastrigin"]
-    yield shift_table(
-        "30-dimensions",
-        "Check: 30 dimensions",
-        "The paper has only two. Here aga-pso has 120 individuals, which is its 4N.",
-        *(
-            lab.compare("aga-pso", larger_problems, RUNS, max_iter=GENERATIONS, shift=shift)
-            for shift in (False, True)
-        ),
-    )
+    if not lab.quick:
+        larger_problems = ["sphere", "griewank", "rastrigin"]
+        yield shift_table(
+            "30-dimensions",
+            "Check: 30 dimensions",
+            "The paper has only two. Here aga-pso has 120 individuals, which is its 4N.",
+            *(
+                lab.compare("aga-pso", larger_problems, RUNS, max_iter=GENERATIONS, shift=shift)
+                for shift in (False, True)
+            ),
+        )
     yield _claims(larger, at_equal_cost, shifted)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 from numpy.typing import NDArray
 
 from pyhybrid._checks import Floats, show, unknown_name
@@ -65,7 +66,7 @@ class Panels:
         self._figure = figure_to_draw_on(figure, columns * width + legend, rows * height)
         self.axes = [self._figure.add_subplot(rows, columns, i + 1) for i in range(len(titles))]
         for axes, title in zip(self.axes, titles, strict=True):
-            axes.set_title(label(title))
+            axes.set_title(label(title), y=1)  # finding a place for it is slow
             axes.grid(alpha=0.25)
             axes.margins(x=0)
 
@@ -84,6 +85,10 @@ class Panels:
         axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
 
     def finish(self) -> Figure:
+        for axis in (it for axes in self.axes for it in (axes.xaxis, axes.yaxis)):
+            low, high = axis.get_view_interval()
+            if axis.get_scale() == "log" and high / 100 > low:
+                axis.set_minor_locator(NullLocator())  # hundreds of ticks take seconds to draw
         if drawn := [method for method in self._methods if method in self._lines]:
             lines = [self._lines[method] for method in drawn]
             # Labels that are set afterwards may start with an underscore.
