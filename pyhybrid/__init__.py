@@ -43,6 +43,7 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
+    from pyhybrid import optuna as optuna
     from pyhybrid import plots as plots
     from pyhybrid import scipy as scipy
     from pyhybrid import studies as studies
@@ -60,7 +61,7 @@ else:
     def __getattr__(name: str) -> object:
         if name in _HOMES:
             return getattr(_import_module(f"pyhybrid.{_HOMES[name]}"), name)
-        if name in ("plots", "scipy", "studies"):
+        if name in ("optuna", "plots", "scipy", "studies"):
             return _import_module(f"pyhybrid.{name}")
         raise AttributeError(f"module 'pyhybrid' has no attribute {name!r}")
 

@@ -31,7 +31,7 @@ def show(value: object) -> str:
 
 def _as_float(value: Any) -> float:
     """Like `float`, but text is not parsed and an imaginary part is not dropped."""
-    if isinstance(value, str | bytes | complex | np.complexfloating):
+    if isinstance(value, str | bytes | bytearray | complex | np.complexfloating):
         raise TypeError
     try:
         return float(value)
@@ -41,6 +41,8 @@ def _as_float(value: Any) -> float:
 
 def as_floats(value: Any) -> Floats | None:
     """`value` as a C-ordered array of doubles, or None if it is not made of real numbers."""
+    if isinstance(value, bytearray):  # NumPy would read its characters' codes
+        return None
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":
@@ -75,6 +77,8 @@ def real_number(name: str, value: Any) -> float:
 
 def whole_number(name: str, value: Any, low: int, high: int = MAX_COUNT) -> int:
     """An integer from `low` to `high`. A float such as 1e6 will do."""
+    if isinstance(value, np.generic | np.ndarray) and not value.ndim and value.dtype.kind in "iuf":
+        value = value.item()  # NumPy would compare a large integer as a float
     if type(value) is not int:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be a whole number, but is {show(value)}")
@@ -96,8 +100,11 @@ def seed_number(seed: object) -> int:
     """The seed of a run. One that is drawn has 48 bits, so that it survives JSON as a double."""
     if seed is None:
         return int.from_bytes(os.urandom(6), "little")
-    if type(seed) is not int and isinstance(seed, np.random.Generator | np.random.RandomState):
-        return int.from_bytes(seed.bytes(6), "little")
+    if type(seed) is not int:
+        if isinstance(seed, np.random.SeedSequence | np.random.BitGenerator):
+            seed = np.random.default_rng(seed)
+        if isinstance(seed, np.random.Generator | np.random.RandomState):
+            return int.from_bytes(seed.bytes(6), "little")
     return whole_number("seed", seed, 0, MAX_SEED)
 
 

@@ -142,7 +142,9 @@ def _probe(constraint: Constraint, space: Space, vectorized: bool, skips_errors:
             errors.append(error)
             continue
         size = constraint.values(returned).size
-        if np.asarray(returned).dtype == bool:
+        # Against a limit of 0, True could be meant either way.
+        is_about_zero = (constraint.lower == 0).all() or (constraint.upper == 0).all()
+        if np.asarray(returned).dtype == bool and is_about_zero:
             raise TypeError(
                 f"{constraint.name} returned {show(returned)}, but must return numbers: for "
                 "a <= b, return a - b"

@@ -12,6 +12,9 @@ from pyhybrid._checks import MAX_COUNT, flag, real_number, show, unknown_name, w
 OptionKind: TypeAlias = Literal["real", "integer", "flag", "choice", "set"]
 OptionValue: TypeAlias = float | int | bool | str | tuple[int, ...]
 
+# SciPy's users look for these in `options`.
+_COMMON_ARGUMENTS = ("max_evals", "max_iter", "max_time", "target", "patience", "seed", "workers")
+
 
 @dataclass(frozen=True)
 class Option:
@@ -129,6 +132,8 @@ def encode_method(
         raise TypeError(f"options must be a dict, but is {show(options)}")
     numbers = {}
     for key, value in options.items():
+        if key in _COMMON_ARGUMENTS:
+            raise ValueError(f"{key!r} is no option of {info.name}: pass {key}= beside `options`")
         if key not in info.options:
             raise unknown_name(f"{info.name} option", key, info.options)
         if value is not None:

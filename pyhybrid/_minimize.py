@@ -1,6 +1,7 @@
 """The one-call interface."""
 
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from typing import Any, NamedTuple, ParamSpec
 
 from numpy.typing import ArrayLike
@@ -36,7 +37,7 @@ def minimize(
     options: Mapping[str, object] | None = None,
     max_evals: float | None = None,
     max_iter: int | None = None,
-    max_time: float | None = None,
+    max_time: float | timedelta | None = None,
     target: float | None = None,
     patience: float | None = None,
     integrality: ArrayLike | None = None,
@@ -62,11 +63,12 @@ def minimize(
         method: One of `methods`.
         args: A tuple of further arguments for `fun`.
         x0: A point, or one in each row, to evaluate first.
-        seed: An integer that decides the run, or a NumPy generator to draw it from.
+        seed: An integer that decides the run, or a NumPy generator or `SeedSequence` to draw it
+            from.
         options: The method's own settings, which `method_info` lists.
         max_evals: The most evaluations.
         max_iter: The most generations after the first population.
-        max_time: The most seconds. An evaluation that has begun is finished.
+        max_time: The most seconds, or a `timedelta`. An evaluation that has begun is finished.
         target: Stop at a value at least this good.
         patience: Stop after this many evaluations with no improvement beyond rounding.
         integrality: True for each variable that must be a whole number.

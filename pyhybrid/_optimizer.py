@@ -1,6 +1,7 @@
 """The ask-and-tell interface, for those who evaluate the points themselves."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from pyhybrid._checks import Flags, Floats
 from pyhybrid._constraints import probe_constraints, read_constraints, read_tolerance
 from pyhybrid._handle import INSTRUMENTS
 from pyhybrid._methods import DEFAULT_METHOD
+from pyhybrid._portable import Portable
 from pyhybrid._registry import MAX_CONSTRAINTS
 from pyhybrid._result import Result, result_of
 from pyhybrid._space import BoundsLike, read_points
@@ -47,7 +49,7 @@ class Optimizer:
         options: Mapping[str, object] | None = None,
         max_evals: float | None = None,
         max_iter: int | None = None,
-        max_time: float | None = None,
+        max_time: float | timedelta | None = None,
         target: float | None = None,
         patience: float | None = None,
         integrality: ArrayLike | None = None,
@@ -144,7 +146,7 @@ class Optimizer:
             raise _checks.unknown_name("instrument", instrument, INSTRUMENTS)
         return self._handle.measure(str(instrument))
 
-    def set_stops(self, **stops: float | None) -> None:
+    def set_stops(self, **stops: float | timedelta | None) -> None:
         """Change `max_evals`, `max_iter`, `max_time`, `target` or `patience`; None removes one.
 
         A raised stop continues a finished run.
@@ -166,10 +168,12 @@ class Optimizer:
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_handle": _saved.to_bytes(self._handle)}
+        handle, constraints = _saved.to_bytes(self._handle), Portable(self._constraints)
+        return vars(self) | {"_handle": handle, "_constraints": constraints}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _handle=_saved.from_bytes(state["_handle"]))
+        handle, constraints = _saved.from_bytes(state["_handle"]), state["_constraints"].content
+        vars(self).update(state, _handle=handle, _constraints=constraints)
 
     def __repr__(self) -> str:
         handle = self._handle

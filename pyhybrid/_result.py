@@ -1,8 +1,10 @@
 """What a run has found, and why it ended."""
 
 import math
+import operator
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +46,7 @@ class History:
     """The improvements of the best feasible point, in order, as three arrays of one length.
 
     Of improvements that lie within 1% of each other in evaluations, only the last is kept, so the
-    history stays short however long the run.
+    history stays short however long the run. It is also a sequence of (nfev, nit, fun).
 
     Attributes:
         nfev: The number of the evaluation that made each, from 1.
@@ -58,6 +60,19 @@ class History:
 
     def __len__(self) -> int:
         return len(self.fun)
+
+    def __iter__(self) -> Iterator[tuple[int, int, float]]:
+        return zip(self.nfev.tolist(), self.nit.tolist(), self.fun.tolist(), strict=True)
+
+    @overload
+    def __getitem__(self, index: int) -> tuple[int, int, float]: ...
+    @overload
+    def __getitem__(self, index: slice) -> "History": ...
+    def __getitem__(self, index: int | slice) -> "tuple[int, int, float] | History":
+        if isinstance(index, slice):
+            return History(self.nfev[index], self.nit[index], self.fun[index])
+        row = operator.index(index)
+        return int(self.nfev[row]), int(self.nit[row]), float(self.fun[row])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

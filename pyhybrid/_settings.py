@@ -1,6 +1,7 @@
 """Checks the settings that `minimize` and `Optimizer` share, and gives them to a handle."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,9 @@ from pyhybrid._constraints import Constraints
 from pyhybrid._handle import Handle
 from pyhybrid._methods import encode_method
 
-Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
+Seed: TypeAlias = (
+    "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
+)
 Stops: TypeAlias = dict[str, float | None]
 
 
@@ -18,7 +21,8 @@ def _read_stop(name: str, value: object) -> float:
     if name == "target":
         return _checks.real_number(name, value)
     if name == "max_time":
-        seconds = _checks.real_number(name, value)
+        given = value.total_seconds() if isinstance(value, timedelta) else value
+        seconds = _checks.real_number(name, given)
         if seconds <= 0:
             raise ValueError(f"max_time must be above 0 seconds, but is {_checks.show(value)}")
         return seconds

@@ -1,6 +1,6 @@
 """Reads the search space: the bounds, which variables are whole numbers, and points within it."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, ValuesView
 from itertools import islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -55,11 +55,17 @@ def _shape_hint(shape: tuple[int, ...]) -> str:
     return ""
 
 
+def _has_open_side(bounds: object) -> bool:
+    """SciPy writes an infinite limit as None."""
+    pairs = bounds if isinstance(bounds, list | tuple) else ()
+    return any(limit is None for it in pairs if isinstance(it, list | tuple) for limit in it)
+
+
 def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
     """Return a row of (low, high) for each variable. `explain_bounds` looks at the numbers."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = _pair_limits(bounds, dim_of_scalars)
-    elif hasattr(bounds, "__next__"):
+    elif hasattr(bounds, "__next__") or isinstance(bounds, ValuesView | range):
         bounds = list(islice(bounds, MAX_DIM + 1))
     if isinstance(bounds, list | tuple) or getattr(bounds, "shape", None):
         if len(bounds) > MAX_DIM:
@@ -68,7 +74,8 @@ def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
             raise ValueError(f"bounds must have at least one variable, but is {show(bounds)}")
     box = as_floats(bounds)
     if box is None:
-        raise TypeError(f"bounds must be pairs of finite (low, high), but is {show(bounds)}")
+        kind = ValueError if _has_open_side(bounds) else TypeError
+        raise kind(f"bounds must be pairs of finite (low, high), but is {show(bounds)}")
     if box.ndim != 2 or box.shape[1] != 2:
         raise ValueError(
             f"bounds must have a (low, high) for each variable, but has shape {box.shape}: "

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 from pyhybrid._checks import Floats
+from pyhybrid._portable import Portable
 from pyhybrid._problem import Problem
-from pyhybrid._workers.task import Scores, score
+from pyhybrid._workers.task import Scores, score_carried
 
 UNKNOWN_WIDTH = 1024  # tasks in flight for an executor that does not tell its size
 
@@ -41,11 +42,11 @@ class ExecutorPool(Pool):
 
     def __init__(self, executor: Executor, problem: Problem) -> None:
         self._executor = executor
-        self._problem = problem
+        self._problem = Portable(problem)
         self.width = getattr(executor, "_max_workers", None) or UNKNOWN_WIDTH
 
     def submit(self, points: Floats, first: int) -> Future[Scores]:
-        return self._executor.submit(score, self._problem, points, first)
+        return self._executor.submit(score_carried, self._problem, points, first)
 
 
 class ThreadPool(ExecutorPool):

@@ -7,22 +7,23 @@ from functools import partial
 
 from pyhybrid._checks import Floats, show
 from pyhybrid._handle import Handle
+from pyhybrid._portable import Portable
 from pyhybrid._problem import Problem
-from pyhybrid._workers.task import Scores, score
+from pyhybrid._workers.task import Scores, score_carried
 
 
-def _score_piece(problem: Problem, piece: tuple[Floats, int]) -> tuple[int, Scores]:
-    return piece[1], score(problem, *piece, math.inf)
+def _score_piece(problem: Portable[Problem], piece: tuple[Floats, int]) -> tuple[int, Scores]:
+    return piece[1], score_carried(problem, *piece, math.inf)
 
 
 def _score_batch(
     map_like: Callable[..., Iterable[object]],
     handle: Handle,
-    problem: Problem,
+    problem: Portable[Problem],
     pause: Callable[[], None],
 ) -> None:
     first, points = handle.nfev, handle.ask()
-    size = math.ceil(len(points) / (os.cpu_count() or 1)) if problem.vectorized else 1
+    size = math.ceil(len(points) / (os.cpu_count() or 1)) if problem.content.vectorized else 1
     pieces = {first + row: points[row : row + size] for row in range(0, len(points), size or 1)}
     results = map_like(partial(_score_piece, problem), [(p, at) for at, p in pieces.items()])
     # A list has been paid for, so all of it counts. An iterator may still be at work.
@@ -53,5 +54,6 @@ def run(
     problem: Problem,
     pause: Callable[[], None],
 ) -> None:
+    carried = Portable(problem)
     while not handle.stop_reason:
-        _score_batch(map_like, handle, problem, pause)
+        _score_batch(map_like, handle, carried, pause)

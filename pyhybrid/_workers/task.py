@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pyhybrid._checks import Floats
 from pyhybrid._handle import Handle
+from pyhybrid._portable import Portable
 from pyhybrid._problem import SLICE_SECONDS, Problem
 from pyhybrid._returned import failure_text
 
@@ -90,3 +91,10 @@ def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_S
     values, rows, failures, text, error = scorer.evaluate(_aligned(points), first, seconds)
     raised = None if error is None else Raised(error)
     return Scores(values, rows, failures, text, raised, time.perf_counter() - started)
+
+
+def score_carried(
+    problem: Portable[Problem], points: Floats, first: int, seconds: float = SLICE_SECONDS
+) -> Scores:
+    """The same for a user's own pool, where the problem goes along with each task."""
+    return score(problem.content, points, first, seconds)

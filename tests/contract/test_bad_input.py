@@ -2,6 +2,7 @@
 
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,6 +17,7 @@ SHARED = [
     ("bounds", [(np.nan, 1)], r"bounds\[0\].*finite.*nan"),
     ("bounds", [(0, None)], r"bounds.*finite.*None"),
     ("bounds", None, "bounds.*None"),
+    ("bounds", range(10**12), "bounds has.*limit"),
     ("bounds", [], "bounds.*at least one"),
     ("bounds", (0, 1), r"bounds.*\[\(low, high\)\] \* n"),
     ("bounds", [[0, 0, 0], [1, 1, 1]], r"bounds.*\(2, 3\).*zip"),
@@ -30,6 +32,7 @@ SHARED = [
     ("method", ["de"], r"method.*\['de'\]"),
     ("options", [("pop_size", 9)], "options must be a dict"),
     ("options", {"no_such_thing": 1}, "option 'no_such_thing'"),
+    ("options", {"max_evals": 9}, "pass max_evals= beside"),
     ("x0", [1, 1], r"x0.*\(3,\).*\(2,\)"),
     ("x0", [1, 1, 9], "x0.*bounds.*9"),
     ("x0", [1, 1, np.nan], "x0.*nan"),
@@ -45,6 +48,7 @@ SHARED = [
     ("max_evals", 10**30, "max_evals.*at most"),
     ("max_iter", -1, "max_iter.*-1"),
     ("max_time", 0, "max_time.*0"),
+    ("max_time", timedelta(seconds=-1), "max_time.*above 0"),
     ("max_time", np.nan, "max_time.*nan"),
     ("max_time", "1", "max_time.*'1'"),
     ("target", np.nan, "target.*nan"),
@@ -129,6 +133,7 @@ def test_sizes_past_a_limit_are_refused():
         lambda box: np.broadcast_to(np.array(box[0], dtype=float), (2, 2)),
         lambda box: np.array(box, dtype=object),
         iter,
+        lambda box: dict(zip("ab", box, strict=True)).values(),
         lambda box: SimpleNamespace(lb=-2, ub=[3, 3]),
         lambda box: SimpleNamespace(lb=np.array([-2]), ub=np.array([3])),
     ],
@@ -139,3 +144,19 @@ def test_forms_of_good_input(form):
     x0 = np.array([0, 9, 2], dtype=np.uint8)[::-2]
     result = pyhybrid.minimize(bowl, form(box), x0=x0, seed=np.uint8(1), max_evals=5e1)
     assert bits(result) == bits(expected)
+
+
+@pytest.mark.parametrize("seed", [np.uint64(2**64 - 1), np.int64(2**53 + 1), np.array(2**62 + 1)])
+def test_a_large_numpy_seed_keeps_every_bit(seed):
+    assert pyhybrid.minimize(bowl, BOX, seed=seed, max_evals=1).seed == int(seed)
+
+
+def test_spawned_seed_sequences_give_their_own_repeatable_runs():
+    children = np.random.SeedSequence(1).spawn(2)
+    seeds = [pyhybrid.minimize(bowl, BOX, seed=it, max_evals=1).seed for it in children * 2]
+    assert seeds[0] == seeds[2] != seeds[1] == seeds[3]
+
+
+def test_an_open_side_is_a_wrong_value_as_in_scipy():
+    with pytest.raises(ValueError, match="finite"):
+        pyhybrid.minimize(never, [(0, 1), (None, 1)])

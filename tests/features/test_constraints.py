@@ -143,3 +143,10 @@ def test_a_saved_run_needs_its_constraints_again(tmp_path):
         pyhybrid.Optimizer.load(tmp_path / "run", constraints={"type": "eq", "fun": constraint})
     loaded = pyhybrid.Optimizer.load(tmp_path / "run", constraints=constraint)
     assert bits(finish(loaded)) == bits(finish(optimizer))
+
+
+def test_a_test_that_must_come_out_true():
+    limit = NonlinearConstraint(lambda x: x[0] > 2, 1, 1)
+    result = pyhybrid.minimize(bowl, BOX, constraints=limit, seed=1, max_evals=500)
+    assert result.success
+    assert result.x[0] > 2

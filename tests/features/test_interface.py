@@ -29,6 +29,14 @@ def test_a_result_prints_pickles_and_becomes_json():
     assert fields["history"]["fun"] == result.history.fun.tolist()
 
 
+def test_a_history_is_a_sequence_of_improvements():
+    values = iter([5.0, 7.0, 3.0, 3.0, 1.0])
+    history = pyhybrid.minimize(lambda x: next(values), BOX, method="de", max_evals=5).history
+    assert list(history) == [(1, 0, 5), (3, 0, 3), (5, 0, 1)]
+    assert (history[-1], history[1:].fun.tolist()) == ((5, 0, 1), [3, 1])
+    assert np.shape(history) == (3, 3)
+
+
 def test_members_account_for_the_evaluations(method):
     result = pyhybrid.minimize(bowl, BOX, method=method, seed=1, max_evals=2000, vectorized=True)
     assert sum(result.members.values()) == (2000 if result.members else 0)

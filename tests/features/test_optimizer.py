@@ -78,6 +78,19 @@ def test_copies_go_their_own_way(tmp_path):
         assert bits(finish(other)) == expected
 
 
+def test_a_lambda_as_a_constraint_is_pickled_by_value_and_copied_by_reference():
+    calls = []
+    optimizer = pyhybrid.Optimizer(
+        BOX, seed=1, max_evals=50, constraints=lambda x: calls.append(x) or 2 - x[0]
+    )
+    before = len(calls)
+    unpickled = finish(pickle.loads(pickle.dumps(optimizer)))
+    assert len(calls) == before
+    assert bits(finish(copy.deepcopy(optimizer))) == bits(unpickled)
+    assert len(calls) == before + 50
+    assert unpickled.x[0] >= 2
+
+
 def test_a_raised_stop_continues_a_finished_run():
     optimizer = pyhybrid.Optimizer(BOX, seed=1, max_evals=50)
     finish(optimizer)

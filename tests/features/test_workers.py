@@ -134,6 +134,8 @@ def test_the_users_pools_work_and_stay_open():
             with pytest.raises(SolverError):
                 pyhybrid.minimize(fails, BOX, workers=workers, **QUICK)
             assert bits(pyhybrid.minimize(bowl, BOX, workers=workers, **QUICK)) == expected
+            unnamed = pyhybrid.minimize(lambda x: bowl(x), BOX, workers=workers, **QUICK)
+            assert bits(unnamed) == expected
         with pytest.raises(TypeError, match="pass its `map`"):
             pyhybrid.minimize(never, BOX, workers=pool)
 

@@ -32,7 +32,9 @@ def test_uniform_mutation_hits_each_gene_on_its_own(bench_of, dim, rate):
     assert stats.kstest(genes[hit], "uniform").pvalue > 1e-3
 
 
-@pytest.mark.parametrize(("rate", "share"), [(0.0, 0), (1e-300, 0), (1e-15, 0), (np.nan, 0), (1.0, 1)])
+@pytest.mark.parametrize(
+    ("rate", "share"), [(0.0, 0), (1e-300, 0), (1e-15, 0), (np.nan, 0), (1.0, 1)]
+)
 def test_uniform_mutation_at_extreme_rates(bench_of, rate, share):
     assert np.isfinite(redrawn(bench_of(49, 30), rate)).mean() == share
 

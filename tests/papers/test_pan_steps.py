@@ -81,7 +81,9 @@ def test_gaabc_selects_by_tournament_and_mutates_worse_parents_more():
     assert stats.kstest((rank + 0.5) / 201, lambda u: 1 - (1 - u) ** 2).pvalue > 1e-3
     rate = np.maximum(0.1, 0.5 * lags(bowl(parents)))[rank]
     hits = (children != parents[rank]).sum(axis=1)
-    assert stats.kstest((hits - 100 * rate) / np.sqrt(100 * rate * (1 - rate)), "norm").pvalue > 1e-3
+    assert (
+        stats.kstest((hits - 100 * rate) / np.sqrt(100 * rate * (1 - rate)), "norm").pvalue > 1e-3
+    )
 
 
 def test_gaabc_swaps_genes_within_pairs_and_spares_unchanged_children():
@@ -98,7 +100,12 @@ def test_gaabc_swaps_genes_within_pairs_and_spares_unchanged_children():
 
 @pytest.mark.parametrize(
     "fun",
-    [bowl, lambda x: bowl(x) - 500, lambda x: 1e-30 * bowl(x), lambda x: np.where(x[:, 0] > -3, np.nan, bowl(x))],
+    [
+        bowl,
+        lambda x: bowl(x) - 500,
+        lambda x: 1e-30 * bowl(x),
+        lambda x: np.where(x[:, 0] > -3, np.nan, bowl(x)),
+    ],
 )
 def test_gaabc_exchanges_by_revised_fitness(fun):
     optimizer = started("gaabc", 12, fun, pop_size=20, mutation_rate=0.9)

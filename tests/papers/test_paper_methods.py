@@ -50,7 +50,9 @@ def test_each_option_works_at_the_ends_of_its_range(method):
             options = {name: value}
             if name.startswith("inertia_"):
                 options = {"inertia_min": value, "inertia_max": value}
-            result = pyhybrid.minimize(f, f.bounds, method=method, max_iter=21, options=options, seed=1)
+            result = pyhybrid.minimize(
+                f, f.bounds, method=method, max_iter=21, options=options, seed=1
+            )
             assert result.nit == 21 and result.fun == f(result.x), options
 
 
