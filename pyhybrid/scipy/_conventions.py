@@ -28,8 +28,8 @@ def read_seed(rng: Any, seed: Any) -> int:
     if rng is not None and seed is not None:
         raise TypeError("give rng or seed, but not both")
     given = seed if rng is None else rng
-    if isinstance(given, np.random.SeedSequence | np.random.BitGenerator | list | tuple) or (
-        np.ndim(given) or (type(given) is int and given.bit_length() > 64)
+    if isinstance(given, list | tuple | np.ndarray) or (
+        type(given) is int and given.bit_length() > 64
     ):
         given = np.random.default_rng(given)
     return seed_number(given)

@@ -49,7 +49,8 @@ class Convergence:
     def _look_for_hills(self, best: Floats, decades: float) -> int:
         """Walk from three first points to the best: twice evenly, and once in shrinking steps."""
         count = min(max(self._search.size // 3, 8), 40)
-        is_too_dear = decades < 1 and self._is_round_bowl(best)  # SciPy has all but stopped
+        # SciPy has all but stopped on a plain or a shallow bowl.
+        is_too_dear = decades == 0 or (decades < 1 and self._is_round_bowl(best))
         if is_too_dear or self._search.nfev + 3 * count > self._budget:
             return 0
         even, shrinking = np.linspace(1, 0, count, endpoint=False), np.geomspace(1, 1e-3, count)
@@ -66,6 +67,14 @@ class Convergence:
             return factor * min(decades, _RUGGED_DECADES) * dim
         return factor * min(decades, _MOST_DECADES) * math.sqrt(dim) - 1
 
+    def _resolution(self, energies: Floats) -> float:
+        """On whole numbers, SciPy's spread drops to 0 once it is under the gap to the runner-up."""
+        space = self._search.space
+        if not (np.asarray(space.is_integer) | (space.box[:, 0] == space.box[:, 1])).all():
+            return 0.0
+        worse = energies[(energies > energies[0]) & (energies < math.inf)]
+        return float(worse[0] - energies[0]) if len(worse) else 0.0
+
     def update(self) -> float:
         """Return the share of the wait that has passed. From 1 on, the run has converged."""
         points, energies = self._search.population()
@@ -78,7 +87,8 @@ class Convergence:
         rounding = depth * 10.0**-_MOST_DECADES if depth < math.inf else 0
         if self._landmark - best > max(tolerance, rounding):
             self._landmark, self._landmark_at = best, self._search.nfev
-        decades = math.log10(1 + depth / tolerance) if tolerance else math.inf
+        finest = max(tolerance, self._resolution(energies))
+        decades = math.log10(1 + depth / finest) if finest else math.inf if depth else 0
         waited = (self._search.nfev - self._landmark_at) / self._search.size
         if self._hills is None and waited >= self._patience(decades, len(points.T)):
             self._hills = self._look_for_hills(points[0], decades)

@@ -88,9 +88,10 @@ def _iterate(
     """Return how many iterations were made, each of as many evaluations as one of SciPy's."""
 
     def reach(iteration: int) -> bool:
-        while search.nfev < (iteration + 1) * search.size and not search.optimizer.done:
-            search.score(search.optimizer.ask())
-        return search.nfev >= (iteration + 1) * search.size
+        end = (iteration + 1) * search.size
+        while search.nfev < end and not search.optimizer.done:
+            search.score(search.optimizer.ask()[: end - search.nfev])
+        return search.nfev >= end
 
     reach(0)
     convergence = Convergence(search, *tolerances, budget=(maxiter + 1) * search.size)
@@ -150,6 +151,9 @@ def differential_evolution(
     """
     if not callable(func):
         raise TypeError(f"func must be a function, but is {_checks.show(func)}")
+    if args is not None and not np.iterable(args):
+        raise TypeError(f"args must be a tuple, but is {_checks.show(args)}")
+    args = () if args is None else tuple(args)
     box = _space.read_bounds(bounds)
     _space.explain_bounds(box)
     flags = False if integrality is None else np.asarray(integrality, bool)
@@ -176,9 +180,9 @@ def differential_evolution(
         except StopIteration:
             return True
 
-    with open_workers(workers) as map_like:
+    with open_workers(workers, func, args) as map_like:
         by_columns = bool(vectorized) and workers == 1  # as in SciPy, workers take precedence
-        objective = Objective(func, () if args is None else tuple(args), map_like, by_columns)
+        objective = Objective(func, args, map_like, by_columns)
         search = Search(objective, space, constraints, population, seed=number, max_evals=budget)
         try:
             nit, message = _iterate(search, maxiter, tolerances, report)

@@ -12,7 +12,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from pyhybrid import Result, method_info, methods, minimize
 from pyhybrid._checks import Floats, real_array, real_number, unknown_name
-from pyhybrid._space import explain_bounds, read_bounds
+from pyhybrid._space import Space, explain_bounds, read_bounds, read_integrality
 from pyhybrid.scipy._conventions import adapt_callback, read_seed
 
 _OUR_NAMES = {"maxfev": "max_evals", "maxfun": "max_evals", "maxiter": "max_iter"}
@@ -21,8 +21,8 @@ _TOL_PATIENCE_PER_DIM = 500
 _STOPPED_BY_CALLBACK = 99  # SciPy's own code
 
 
-def _read_problem(bounds: Any, x0: ArrayLike) -> tuple[Floats, Floats]:
-    """Return the box, and x0 within it."""
+def _read_problem(bounds: Any, x0: ArrayLike, integrality: object) -> tuple[Floats, Floats]:
+    """Return the box, and the point of it that is nearest to x0."""
     start = real_array("x0", x0).ravel()
     if bounds is None:
         raise ValueError("pyhybrid searches a box, so it needs bounds, but bounds is None")
@@ -31,7 +31,8 @@ def _read_problem(bounds: Any, x0: ArrayLike) -> tuple[Floats, Floats]:
     if len(box) not in (1, len(start)):
         raise ValueError(f"bounds has {len(box)} variables, but x0 has {len(start)}")
     box = np.broadcast_to(box, (len(start), 2))
-    return box, start.clip(*box.T)
+    is_integer = None if integrality is None else read_integrality(integrality, len(box))
+    return box, Space(box, is_integer, None).nearest(start)
 
 
 def _read_settings(options: dict[str, Any]) -> dict[str, Any]:
@@ -39,11 +40,13 @@ def _read_settings(options: dict[str, Any]) -> dict[str, Any]:
     own = method_info(options.get("method") or methods()[0]).options
     settings = {"options": dict(options.pop("options", None) or {})}
     for key, value in options.items():
+        if value is None:
+            continue
         if key in own:
             settings["options"][key] = value
         elif _OUR_NAMES.get(key, key) in _SETTINGS:
             settings[_OUR_NAMES.get(key, key)] = value
-        elif value is not None:  # a warning, as SciPy reserves the right to pass more
+        else:  # a warning, as SciPy reserves the right to pass more
             error = unknown_name("option", key, [*_SETTINGS[2:], *_OUR_NAMES, *own])
             warnings.warn(str(error), OptimizeWarning, stacklevel=4)
     return settings
@@ -110,7 +113,7 @@ def method(
     >>> result.x.round(3)
     array([1., 1.])
     """
-    box, start = _read_problem(bounds, x0)
+    box, start = _read_problem(bounds, x0, options.get("integrality"))
     seeds = options.pop("rng", None), options.pop("seed", None)
     settings = _read_settings(options)
     if any(seed is not None for seed in seeds):  # else a checkpoint's own seed applies

@@ -1,5 +1,6 @@
 """Evaluates a function that was written for SciPy's differential evolution."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,41 +10,58 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pyhybrid._checks import Flags, Floats, as_floats, show
+from pyhybrid._portable import Portable
 from pyhybrid._returned import one_value
 from pyhybrid._workers import read_worker_count
+from pyhybrid._workers.processes import guard_worker
 from pyhybrid._workers.task import Raised
 
-Map: TypeAlias = Callable[[Callable[..., Any], list[Any]], Iterable[Any]]
+Call: TypeAlias = Portable[Callable[[Floats], object]]
+# From points to what `func` returned or `Raised` for each.
+Map: TypeAlias = Callable[[list[Floats]], Iterable[object]]
+
+_call_in_worker: Call  # set only in a worker
 
 
-@contextmanager
-def open_workers(workers: Any) -> Iterator[Map]:
-    """Give a function like `map`. Processes that this starts are gone when it ends."""
-    if hasattr(workers, "get_executor"):  # a Dask client, whose own map gives futures
-        workers = workers.get_executor()
-    if callable(workers) or hasattr(workers, "map"):
-        yield getattr(workers, "map", workers)
-    elif (count := read_worker_count(workers)) == 1:
-        yield map
-    else:
-        from loky import ProcessPoolExecutor
-
-        executor = ProcessPoolExecutor(count)
-        try:
-            yield lambda call, items: executor.map(call, items, chunksize=len(items) // count or 1)
-        finally:
-            executor.shutdown(kill_workers=True)
+def _value_or_error(call: Call, x: Floats) -> object:
+    try:
+        return call.content(x)
+    except Exception as error:
+        return Raised(error)
 
 
-def _call(func: Callable[..., Any], args: tuple[object, ...], x: Floats) -> object:
+def _start_worker(call: Call, parent: int) -> None:
+    global _call_in_worker
+    _call_in_worker = call
+    guard_worker(parent)
+
+
+def _in_worker(x: Floats) -> object:
+    return _value_or_error(_call_in_worker, x)
+
+
+def _with_args(func: Callable[..., Any], args: tuple[object, ...], x: Floats) -> object:
     return func(x, *args)
 
 
-def _value_or_error(call: Callable[[Floats], object], x: Floats) -> object:
-    try:
-        return call(x)
-    except Exception as error:
-        return Raised(error)
+@contextmanager
+def open_workers(workers: Any, func: Callable[..., Any], args: tuple[object, ...]) -> Iterator[Map]:
+    """Give the function that scores points. Processes that this starts are gone when it ends."""
+    call: Call = Portable(partial(_with_args, func, args) if args else func)
+    if hasattr(workers, "get_executor"):  # a Dask client, whose own map gives futures
+        workers = workers.get_executor()
+    if callable(workers) or hasattr(workers, "map"):
+        yield partial(getattr(workers, "map", workers), partial(_value_or_error, call))
+    elif (count := read_worker_count(workers)) == 1:
+        yield partial(map, partial(_value_or_error, call))
+    else:
+        from loky import ProcessPoolExecutor
+
+        pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=(call, os.getpid()))
+        try:
+            yield lambda points: pool.map(_in_worker, points, chunksize=len(points) // count or 1)
+        finally:
+            pool.shutdown(kill_workers=True)
 
 
 def _read_value(returned: object, is_feasible: bool) -> float:
@@ -64,11 +82,9 @@ class Objective:
     vectorized: bool
 
     def _one_by_one(self, points: Floats, is_feasible: Flags) -> Floats:
-        call = partial(_call, self.func, self.args) if self.args else self.func
-        if not is_feasible.all():
-            call = partial(_value_or_error, call)
-        returned = self.map(call, list(points.copy()))
-        return np.array(list(map(_read_value, returned, is_feasible)))
+        returned = self.map(list(points.copy()))
+        # Not `map`, which would end quietly on a StopIteration from `func`.
+        return np.array([_read_value(*pair) for pair in zip(returned, is_feasible, strict=True)])
 
     def _by_columns(self, points: Floats) -> Floats:
         returned = self.func(points.T.copy(), *self.args)

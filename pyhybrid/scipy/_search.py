@@ -1,7 +1,7 @@
 """A run of the default method that looks like SciPy's: a population, iterations and a polish."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -11,16 +11,34 @@ from scipy.optimize import Bounds, NonlinearConstraint, OptimizeResult
 
 from pyhybrid import Optimizer
 from pyhybrid._checks import Flags, Floats, show
-from pyhybrid._constraints import Constraints, read_constraints
+from pyhybrid._constraints import Constraint, Constraints, read_constraints
 from pyhybrid._space import Space
 from pyhybrid.scipy._objective import Objective
 
 _EQUALITY_TOL = 1e-6
 
 
-def _sized_constraints(given: object, x: Floats) -> Constraints | None:
+def _in_columns(fun: Callable[..., object], x: Floats, *args: object) -> object:
+    return fun(x[:, np.newaxis] if x.ndim == 1 else x, *args)
+
+
+def _outputs_by_columns(part: Constraint, points: Floats) -> Floats:
+    """Return a row of the constraint's values for each point."""
+    returned = part.fun(points.T.copy(), *part.args)
+    values = part.values(returned)
+    if values.size != part.size * len(points):
+        raise ValueError(
+            f"with vectorized=True, {part.name} got shape {points.T.shape}, a point in each "
+            f"column, and must return shape {(part.size, len(points))}, but gave {show(returned)}"
+        )
+    return values.reshape(part.size, len(points)).T
+
+
+def _sized_constraints(given: object, x: Floats, vectorized: bool) -> Constraints | None:
     parts = read_constraints(given, len(x))
     for part in parts:
+        if vectorized:
+            part.fun = partial(_in_columns, part.fun)
         part.size = part.values(part.fun(x.copy(), *part.args)).size
     return Constraints(parts) if parts else None
 
@@ -37,7 +55,8 @@ class Search:
         **settings: Any,
     ) -> None:
         self._objective, self.space = objective, space
-        self._constraints = limits = _sized_constraints(constraints, first_population[0])
+        limits = _sized_constraints(constraints, first_population[0], objective.vectorized)
+        self._constraints = limits
         self.size = len(first_population)
         self.optimizer = Optimizer(
             space.box,
@@ -57,7 +76,10 @@ class Search:
         limits = self._constraints
         if limits is None:
             return None, np.ones(len(points), bool)
-        rows = np.array([limits.row(limits.call(x)) for x in points])
+        outputs: Iterable[Iterable[object]] = map(limits.call, points)
+        if self._objective.vectorized:
+            outputs = zip(*(_outputs_by_columns(it, points) for it in limits.parts), strict=True)
+        rows = np.array([limits.row(list(each)) for each in outputs])
         g, h = np.hsplit(rows, [limits.inequalities])
         return rows, (g <= 0).all(axis=1) & (abs(h) <= _EQUALITY_TOL).all(axis=1)
 
@@ -108,7 +130,9 @@ class Search:
                 best.x,
                 bounds=Bounds(*np.where(is_integer, best.x, self.space.box.T)),
                 constraints=[
-                    NonlinearConstraint(lambda x, p=p: p.fun(x, *p.args), p.lower, p.upper)
+                    NonlinearConstraint(
+                        lambda x, p=p: p.values(p.fun(x, *p.args)), p.lower, p.upper
+                    )
                     for p in parts
                 ],
             )

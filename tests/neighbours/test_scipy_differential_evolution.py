@@ -68,6 +68,15 @@ def test_an_easy_problem_ends_no_later_than_in_scipy(floor, settings):
     assert ours.x == pytest.approx([1.25, -2.25], abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("func", "settings"), [(lambda x: 1.0, {}), (lambda x: x @ x, {"integrality": True})]
+)
+def test_a_plain_or_a_bowl_of_whole_numbers_ends_no_later_than_in_scipy(func, settings):
+    ours, theirs = (solve(func, [(-9, 7)] * 3, seed=1, **settings) for solve in BOTH)
+    assert (ours.success, ours.fun) == (True, theirs.fun)
+    assert ours.nfev <= theirs.nfev
+
+
 @pytest.mark.parametrize("name", ["rastrigin", "schwefel", "ackley"])
 def test_a_multimodal_problem_is_not_given_up(name):
     f = pyhybrid.functions.get(name, dim=3, shift=1)
@@ -110,6 +119,43 @@ def test_vectorized_and_workers_give_the_same_run():
     with ThreadPoolExecutor(2) as pool:
         assert run() == run(by_columns, vectorized=True) == run(workers=pool.map)
         assert run() == run(workers=pool) == run(workers=2, updating="deferred")
+
+
+def test_vectorized_constraints_get_columns_too():
+    widths = set()
+
+    def by_columns(x):
+        widths.add(x.shape[1])
+        return np.array([x[0, :] + x[1, :], x[0, :]])
+
+    def run(limited, **more):
+        limits = [NonlinearConstraint(limited, -np.inf, [-2, 9]), LinearConstraint([1, 0], -1, 1)]
+        return differential_evolution(bowl, BOX, rng=1, constraints=limits, **more)
+
+    result, expected = run(by_columns, vectorized=True), run(lambda x: [x[0] + x[1], x[0]])
+    assert (result.fun, result.nfev, max(widths)) == (expected.fun, expected.nfev, 30)
+    assert result.x == pytest.approx([0.75, -2.75], abs=1e-5)
+    with pytest.raises(ValueError, match=r"constraints\[0\].*must return shape \(2, 30\)"):
+        run(lambda x: [x.sum(), x.max()], vectorized=True)
+
+
+def test_processes_get_args_once_and_send_any_exception_back():
+    class Cargo:
+        trips = 0
+
+        def __reduce__(self):
+            Cargo.trips += 1
+            return float, (0,)
+
+    def func(x, cargo):
+        if abs(x[0] - 1.25) < 1e-9:
+            raise StopIteration("at the bottom")
+        return (x[0] - 1.25) ** 2
+
+    with pytest.raises(StopIteration, match="at the bottom") as caught:
+        differential_evolution(func, BOX, (Cargo(),), rng=1, workers=2)
+    assert caught.value.pyhybrid_result.nfev > 30
+    assert Cargo.trips == 1
 
 
 def test_callback_forms(capsys):
@@ -176,6 +222,7 @@ def test_no_feasible_point():
         {"rng": 1, "seed": 1},
         {"workers": 0},
         {"callback": 3},
+        {"args": 3},
     ],
 )
 def test_a_mistake_is_named_before_any_evaluation(mistake):

@@ -69,3 +69,9 @@ def test_bounds_must_be_a_box(bounds):
 def test_an_unknown_option_warns():
     with pytest.warns(OptimizeWarning, match="Did you mean 'max_evals'"):
         solve(options={"maxevals": 5, "maxfev": 5})
+
+
+def test_an_option_that_is_none_is_not_set_and_x0_is_rounded():
+    options = {"max_evals": 1, "maxfev": None, "integrality": [1, 0]}
+    result = minimize(sum, [0.8, 0.5], method=method, bounds=BOX, options=options)
+    assert (result.nfev, result.x.tolist()) == (1, [1, 0.5])
