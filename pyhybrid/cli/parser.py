@@ -38,7 +38,7 @@ class Parser(argparse.ArgumentParser):
         parsed, unknown = super().parse_known_args(words, namespace)
         flags = [word.partition("=")[0] for word in unknown if re.match(r"--?[a-zA-Z]", word)]
         if flags:
-            nearest = get_close_matches(flags[0], self._option_string_actions, n=1)
+            nearest = get_close_matches(flags[0], self._option_string_actions, n=1, cutoff=0.75)
             hint = f"Did you mean {nearest[0]}?" if nearest else f"See `{self.prog} --help`."
             raise UsageError(f"unknown flag {flags[0]}. {hint}")
         if unknown:

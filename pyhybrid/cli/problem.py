@@ -2,10 +2,12 @@
 
 import argparse
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from pyhybrid import functions
-from pyhybrid._checks import Floats
+from pyhybrid._checks import Floats, show
+from pyhybrid._compiled import find_compiled
 from pyhybrid._space import read_bounds
 from pyhybrid.cli.bounds import parse_bounds
 from pyhybrid.cli.errors import UsageError
@@ -37,7 +39,10 @@ def _built_in(args: argparse.Namespace, box: Floats | None, x0_dim: int | None) 
     dim = x0_dim if args.dim is None else args.dim
     if box is not None and len(box) > 1:
         dim = len(box)
-    function = functions.get(args.objective, dim, args.shift, args.rotate)
+    # A shift keeps the optimum within bounds that all variables share.
+    is_cube = box is not None and (box == box[0]).all() and -inf < box[0, 0] < box[0, 1] < inf
+    side = box[0] if box is not None and is_cube and args.shift is not None else None
+    function = functions.get(args.objective, dim, args.shift, args.rotate, side)
     return function, function.bounds if box is None else box.repeat(function.dim // len(box), 0)
 
 
@@ -45,6 +50,8 @@ def _users_own(args: argparse.Namespace, box: Floats | None) -> tuple[Any, Any]:
     if args.shift is not None or args.rotate is not None:
         raise UsageError("--shift and --rotate apply only to built-in functions")
     function = load(args.objective)
+    if not callable(function) and not find_compiled(function):
+        raise UsageError(f"{args.objective} must be a function, but is {show(function)}")
     if box is None and not hasattr(function, "bounds"):
         raise UsageError(
             f"{args.objective} needs --bounds: LOW:HIGH for each variable, as in "

@@ -51,6 +51,7 @@ def _add_problem_flags(add: Any) -> None:
 def _add_search_flags(add: Any) -> None:
     add("-m", "--method", metavar="NAME", help=f"{', '.join(methods())} (the first by default)")
     add("-o", "--option", "--options", **LIST, metavar="NAME=VALUE", help="see `pyhybrid list`")
+    add("--pop-size", **WHOLE, help="short for --option pop_size=N")
     add("--x0", nargs="+", action="append", default=[], metavar="X", help="a point to try first")
     add("-s", "--seed", **WHOLE, help="makes the run repeatable")
 
@@ -107,9 +108,10 @@ def _read_arguments(args: argparse.Namespace) -> dict[str, Any]:
     if args.integrality and args.integers is not None:
         raise UsageError("give --integers or --integrality, but not both")
     args.objective = args.objective or _reclaim_objective(args)
+    size = {} if args.pop_size is None else {"pop_size": args.pop_size}
     return {
         **{name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None},
-        "options": values.parse_options(args.option),
+        "options": values.parse_options(args.option) | size,
         "progress": sys.stderr.isatty() if args.progress is None else args.progress,
         **read_problem(args),
     }

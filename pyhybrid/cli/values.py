@@ -1,6 +1,7 @@
 """Reads numbers, times, points and method options as people type them."""
 
 import ast
+import json
 import math
 import re
 from argparse import ArgumentTypeError
@@ -78,10 +79,21 @@ def literal(text: str) -> object:
         return _FLAGS.get(text.strip().lower(), text.strip())
 
 
+def _as_dict(text: str) -> dict[str, object] | None:
+    try:
+        found = json.loads(text)
+    except (ValueError, RecursionError):
+        found = literal(text)
+    return found if isinstance(found, dict) else None
+
+
 def parse_options(words: Iterable[str]) -> dict[str, object]:
-    """Read ``NAME=VALUE`` pairs, apart or joined by commas. The method checks what they hold."""
-    options = {}
+    """Read ``NAME=VALUE`` pairs, apart or joined by commas, or a dict. The method checks them."""
+    options: dict[str, object] = {}
     for word in words:
+        if (given := _as_dict(word)) is not None:
+            options |= given
+            continue
         for pair in re.split(r"[,;\s]+(?=[A-Za-z][\w-]*\s*=)", word.strip()):
             name, _, value = pair.partition("=")
             if not value or not name:

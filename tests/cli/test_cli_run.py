@@ -20,6 +20,18 @@ def test_built_in_function_gives_the_result_of_minimize(cli):
     assert list(outcome.json) == [field.name for field in dataclasses.fields(result)]
 
 
+def test_a_shifted_optimum_lies_within_the_bounds_given(cli):
+    assert cli("run sphere -d 2 --bounds 3:4 --shift --seed 1 --json").json["fun"] < 1e-12
+
+
+def test_pop_size_has_a_flag_of_its_own(cli):
+    assert cli("run sphere -m pso --pop-size 7 --max-iter 1 --json").json["nfev"] == 14
+
+
+def test_what_is_no_function_is_named(cli):
+    assert "model.py:BOUNDS must be a function" in cli("run model.py:BOUNDS --bounds 0:1").err
+
+
 def test_readable_result(cli):
     result = cli(BOWL).json
     rows = dict(

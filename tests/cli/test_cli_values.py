@@ -87,3 +87,5 @@ def test_options():
     words = ["pop-size=50,greedy=false", "rate=0.5", "survive=2,3", "restarts=ipop"]
     expected = {"pop_size": 50, "greedy": False, "rate": 0.5, "survive": (2, 3), "restarts": "ipop"}
     assert parse_options(words) == parse_options([" ".join(words)]) == expected
+    for given in '{"pop_size": 9, "greedy": false}', "{'pop_size': 9, 'greedy': False}":
+        assert parse_options([given]) == {"pop_size": 9, "greedy": False}
