@@ -7,11 +7,21 @@
 
 #define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
 #define CONVERGED 1e-13
+#define MOST_ITERATIONS 400.0
+#define STRAIGHT 0.9
+#define KINK_TRIALS 20.0
+#define KINK_SPLIT 0.5
+#define ROUGH_SLACK 20.0
+#define CROSSINGS 3.0
+#define CROSS_REFUND 0.2
+#define CROSS_AFTER 4.0
+#define CROSS_TRIALS 4.0
+#define CROSS_RISE 1.0
 #define LAST_HOPE 100.0
-#define MOST_TRIALS 8.0
+#define MOST_TRIALS 10.0
 #define REFINE 0.25    /* a trial is cheap beside a gradient, so lengths this far off are mended */
 #define SQP_HOPE 100.0 /* a run may yet gain this many times its recent progress */
-#define ROUGH_TRIALS 3.5 /* trials for each step, on average, that show a rough surface */
+#define ROUGH_TRIALS 6.0 /* trials for each step, on average, that show a rough surface */
 
 size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
 {
@@ -44,6 +54,8 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     ph_describe_rows(layout, "sqp.gradient", &sqp->gradient, n, 1, 1);
     ph_describe_rows(layout, "sqp.jacobian", &sqp->jacobian, n, m, m);
     ph_describe_rows(layout, "sqp.hessian", &sqp->hessian, n, n, n);
+    ph_describe_rows(layout, "sqp.stiffness", &sqp->stiffness, n, 1, 1);
+    ph_describe_flag(layout, "sqp.measures", &sqp->measures_stiffness);
     ph_describe_rows(layout, "sqp.step", &sqp->step, n, 1, 1);
     ph_describe_rows(layout, "sqp.last_gradient", &sqp->last_gradient, n, 1, 1);
     ph_describe_rows(layout, "sqp.direction", &sqp->direction, n, 1, 1);
@@ -52,6 +64,9 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     ph_describe_real(layout, "sqp.merit", &sqp->merit);
     ph_describe_real(layout, "sqp.slope", &sqp->slope);
     ph_describe_real(layout, "sqp.length", &sqp->length);
+    ph_describe_real(layout, "sqp.too_long", &sqp->too_long);
+    ph_describe_real(layout, "sqp.least_value", &sqp->least_value);
+    ph_describe_real(layout, "sqp.crossings", &sqp->crossings);
     ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
     ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
     ph_describe_real(layout, "sqp.first_key", &sqp->first_key);
@@ -65,15 +80,20 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     sqp->change = ph_describe_scratch(layout, sqp->change, stride, sizeof(double));
 }
 
-void ph_sqp_start(ph_sqp *sqp, const double *x, bool keep_hessian)
+void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening)
 {
     const size_t bytes = sqp->context->box.stride * sizeof *x;
     memmove(sqp->at.x, x, bytes);
     memset(sqp->step, 0, bytes);
     memset(sqp->penalties, 0, sqp->constraint_count * sizeof(double));
-    sqp->has_curvature &= keep_hessian;
+    sqp->has_curvature &= opening == PH_KEPT;
+    sqp->measures_stiffness = opening == PH_MEASURED;
+    for (size_t j = 0; j < sqp->context->box.dim; j++)
+        sqp->stiffness[j] = 1;
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
     sqp->differences = PH_FORWARD;
+    sqp->crossings = 0;
+    sqp->least_value = INFINITY;
     sqp->iterations = sqp->all_trials = 0;
 }
 
@@ -139,19 +159,28 @@ static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
     }
     sqp->is_searching = true;
     sqp->length = 1;
+    sqp->too_long = INFINITY;
     sqp->found_length = 0;
     sqp->found_merit = sqp->merit;
     sqp->trials = 0;
 }
 
-static bool is_hopeless(const ph_sqp *sqp, double rival)
+double ph_sqp_progress(const ph_sqp *sqp)
 {
     const uint64_t window = sqp->iterations < PH_SQP_WINDOW ? sqp->iterations : PH_SQP_WINDOW;
     double progress = 0;
     for (uint64_t k = 0; k < window; k++)
         progress += sqp->gains[(sqp->iterations - k) % PH_SQP_WINDOW];
+    return progress;
+}
+
+static bool is_hopeless(const ph_sqp *sqp, double rival)
+{
+    const double progress = ph_sqp_progress(sqp);
     const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
-    const double gap = rival < PH_KEY_INFEASIBLE ? sqp->at.value - rival : 0;
+    const double gap = rival < PH_KEY_INFEASIBLE
+                           ? (sqp->constraint_count ? sqp->at.value : sqp->least_value) - rival
+                           : 0;
     return SQP_HOPE * progress < gap || LAST_HOPE * last < gap;
 }
 
@@ -166,13 +195,17 @@ static void accept(ph_sqp *sqp, double rival)
                             .key = &sqp->found.key,
                             .value = &sqp->found.value};
     ph_sqp_take_point(sqp, &sqp->at, &found, 0);
-    sqp->gains[++sqp->iterations % PH_SQP_WINDOW] = gain;
+    sqp->gains[++sqp->iterations % PH_SQP_WINDOW] = fabs(gain);
     sqp->is_searching = false;
-    const double allowed = ROUGH_TRIALS * (double)sqp->iterations + 20;
-    const double most_iterations = 100 + 30 * (double)box->dim;
+    if (sqp->at.value < sqp->least_value) {
+        sqp->least_value = sqp->at.value;
+        sqp->crossings = fmax(0, sqp->crossings - CROSS_REFUND);
+    }
+    const double allowed = ROUGH_TRIALS * (double)sqp->iterations + ROUGH_SLACK;
+    const double most_iterations = MOST_ITERATIONS + 30 * (double)box->dim;
     sqp->is_done = is_hopeless(sqp, rival) || (double)sqp->all_trials > allowed ||
                    (double)sqp->iterations > most_iterations;
-    if (gain <= rounding_of(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
+    if (fabs(gain) <= rounding_of(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
         stumble(sqp);
 }
 
@@ -200,13 +233,35 @@ static void tell_trial(ph_sqp *sqp, const ph_batch *batch, double rival)
         ph_sqp_take_point(sqp, &sqp->found, batch, 0);
         sqp->found_merit = merit;
         sqp->found_length = length;
+    } else if (length > sqp->found_length) {
+        sqp->too_long = length;
+    }
+    /* Goldstein's rule. A fall in a straight line stops short of a kink, and only a step across it
+     * shows it to the Hessian. */
+    const bool is_straight =
+        sqp->found_length > 0 &&
+        sqp->merit - sqp->found_merit > -STRAIGHT * sqp->slope * sqp->found_length;
+    if (is_straight && sqp->too_long < INFINITY && sqp->constraint_count == 0 &&
+        (double)sqp->trials < KINK_TRIALS) {
+        sqp->length = sqp->too_long > 3 * sqp->found_length
+                          ? sqrt(sqp->too_long * sqp->found_length)
+                          : sqp->found_length + KINK_SPLIT * (sqp->too_long - sqp->found_length);
+    } else if (is_good) {
         /* Constraints were linearized for the whole step, and no other. */
-        const bool may_refine = sqp->constraint_count == 0 && (length >= 1 || ideal < length);
+        const bool may_refine = sqp->constraint_count == 0 && (length >= 1 || ideal < length) &&
+                                (sqp->too_long > ideal || sqp->too_long == INFINITY);
         if (may_refine && !is_last && fabs(ideal / length - 1) > REFINE)
             sqp->length = fmin(ideal, 10 * length);
         else
             accept(sqp, rival);
     } else if (had_found) {
+        accept(sqp, rival);
+    } else if ((double)sqp->trials >= CROSS_TRIALS && sqp->crossings < CROSSINGS &&
+               (double)sqp->iterations >= CROSS_AFTER && sqp->constraint_count == 0 &&
+               merit - sqp->merit < CROSS_RISE * ph_sqp_progress(sqp)) {
+        sqp->crossings++;
+        ph_sqp_take_point(sqp, &sqp->found, batch, 0);
+        sqp->found_merit = merit;
         accept(sqp, rival);
     } else if (is_last || -sqp->slope * length <= rounding_of(sqp)) {
         stumble(sqp);

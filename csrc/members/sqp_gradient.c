@@ -3,10 +3,15 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/elementary.h"
 #include "members/sqp.h"
 
 #define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
 #define LONGEST_STEP 1e-6
+#define CURVATURE_STEP 0.3
+#define STIFF_SLACK 2.0
+#define STIFF_MOST 12.0
+#define STIFF_SLOPE 0.0
 #define CENTRAL_STRETCH 2.0
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
@@ -66,6 +71,15 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
             point[j] = ph_box_clamp(box, j, x[j] + step);
         }
     }
+    for (size_t j = 0; sqp->measures_stiffness && sqp->differences == PH_FORWARD && j < box->dim;
+         j++) {
+        if (box->is_integer[j])
+            continue;
+        const double step = CURVATURE_STEP * box->width[j];
+        double *point = memcpy(points + box->stride * count++, x, bytes);
+        point[j] = ph_box_clamp(
+            box, j, x[j] - box->lower[j] > box->upper[j] - x[j] ? x[j] - step : x[j] + step);
+    }
     return count;
 }
 
@@ -77,6 +91,33 @@ static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row
     return (ph_sqp_point){.x = batch->x + row * sqp->context->box.stride,
                           .constraints = batch->constraints + row * sqp->constraint_count,
                           .value = batch->value[row]};
+}
+
+static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
+{
+    const ph_box *box = &sqp->context->box;
+    double sum = 0, count = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->work[j] = NAN;
+        if (box->is_integer[j])
+            continue;
+        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const double step = (a.x[j] - sqp->at.x[j]) / box->width[j];
+        const double bend = fabs(2 * ((a.value - sqp->at.value) / step - sqp->gradient[j]) / step) +
+                            STIFF_SLOPE * fabs(sqp->gradient[j]);
+        if (bend > 0 && bend < INFINITY) {
+            sum += sqp->work[j] = ph_log(bend);
+            count++;
+        }
+    }
+    double squares = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->work[j] = isnan(sqp->work[j]) ? 0 : sqp->work[j] - sum / count;
+        squares += sqp->work[j] * sqp->work[j];
+    }
+    const double trust = fmax(0, 1 - STIFF_SLACK * STIFF_SLACK * count / squares);
+    for (size_t j = 0; j < box->dim; j++)
+        sqp->stiffness[j] = ph_exp(ph_clamp(trust * sqp->work[j], -STIFF_MOST, STIFF_MOST));
 }
 
 void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
@@ -97,4 +138,7 @@ void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
         for (size_t i = 0; i < sqp->constraint_count; i++)
             sqp->jacobian[i * box->stride + j] = (a.constraints[i] - b.constraints[i]) * per_step;
     }
+    if (sqp->measures_stiffness)
+        read_stiffness(sqp, batch, row);
+    sqp->measures_stiffness = false;
 }

@@ -2,11 +2,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/elementary.h"
 #include "base/matrix.h"
 #include "members/sqp.h"
 
 #define FIRST_LENGTH 0.3 /* of the first step, in widths */
-#define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
+#define LENGTH_POWER 0.0
+#define DAMPING 0.2 /* Powell's: curvature along a step falls to no less than this share */
 #define FIRST_SCALING 0.1
 #define LEAST_SCALING 0.01
 
@@ -20,6 +22,14 @@ static void lagrangian_gradient(const ph_sqp *sqp, double *out)
                                                  -sqp->multipliers[i], stride);
 }
 
+static void set_hessian(ph_sqp *sqp, double factor)
+{
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n);
+    ph_set_diagonal(sqp->hessian, n, factor);
+    for (size_t j = 0; j < n; j++)
+        sqp->hessian[j * stride + j] *= sqp->stiffness[j];
+}
+
 void ph_sqp_learn_curvature(ph_sqp *sqp)
 {
     const ph_linear_kernels *linear = sqp->context->kernels->linear;
@@ -30,7 +40,10 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
     linear->blend(change, 1, sqp->last_gradient, -1, stride);
     double seen = linear->dot(step, change, stride);
     if (!sqp->has_curvature && seen > 0) {
-        ph_set_diagonal(sqp->hessian, n, FIRST_SCALING * seen / linear->dot(step, step, stride));
+        double length = 0;
+        for (size_t j = 0; j < n; j++)
+            length += sqp->stiffness[j] * step[j] * step[j];
+        set_hessian(sqp, FIRST_SCALING * seen / length);
         sqp->has_curvature = true;
     }
     memset(expected, 0, stride * sizeof *expected);
@@ -125,10 +138,14 @@ static void guess_hessian(ph_sqp *sqp)
     const size_t n = sqp->context->box.dim;
     double steepest = 0, squares = 0; /* scaled, as a slope's square can underflow */
     for (size_t j = 0; j < n; j++)
-        steepest = fmax(steepest, fabs(sqp->gradient[j]));
-    for (size_t j = 0; j < n; j++)
-        squares += (sqp->gradient[j] / steepest) * (sqp->gradient[j] / steepest);
-    ph_set_diagonal(sqp->hessian, n, steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1);
+        steepest = fmax(steepest, fabs(sqp->gradient[j]) / sqp->stiffness[j]);
+    for (size_t j = 0; j < n; j++) {
+        const double slope = sqp->gradient[j] / sqp->stiffness[j] / steepest;
+        squares += slope * slope;
+    }
+    set_hessian(sqp, steepest > 0 ? steepest * sqrt(squares) /
+                                        (FIRST_LENGTH * ph_pow((double)n / 10, LENGTH_POWER))
+                                  : 1);
     sqp->has_curvature = false;
 }
 

@@ -176,7 +176,7 @@ static bool factor_covariance(ph_strategy *es)
     return true;
 }
 
-void ph_strategy_shape(ph_strategy *es, const double *hessian_factor)
+void ph_strategy_shape(ph_strategy *es, const double *hessian_factor, double rise)
 {
     const ph_kernels *kernels = es->context->kernels;
     const size_t n = es->context->box.dim, stride = ph_stride(n);
@@ -190,6 +190,7 @@ void ph_strategy_shape(ph_strategy *es, const double *hessian_factor)
         longest = fmax(longest, row[j]);
     }
     kernels->linear->blend(es->covariance, 1 / longest, es->covariance, 0, n * stride);
+    es->sigma = ph_clamp(sqrt(2 * rise * longest / (double)n), 1e-14, es->sigma);
     if (!factor_covariance(es))
         reset_shape(es);
 }

@@ -75,7 +75,7 @@ static const char *configure(void *state, ph_context *context, const double *val
     ph_auto *team = state;
     const size_t usual = ph_strategy_default_size(context->box.dim);
     team->context = context;
-    team->elite.box = &context->box;
+    team->elite.box = team->optima.box = &context->box;
     team->shares = values[SHARE] != 0;
     team->batch_size = (size_t)values[BATCH_SIZE];
     team->least_size =
@@ -146,6 +146,10 @@ static void describe(void *state, ph_layout *layout)
     for (size_t tactic = 0; tactic < PH_TACTICS; tactic++)
         describe_account(&team->accounts[tactic], layout);
     ph_elite_describe(&team->elite, layout);
+    ph_elite_describe(&team->optima, layout);
+    ph_describe_real(layout, "roughness", &team->roughness);
+    ph_describe_real(layout, "polish_failures", &team->polish_failures);
+    ph_describe_flag(layout, "nearly_separable", &team->is_nearly_separable);
     ph_describe_count(layout, "lead", &team->lead, 0, PH_SEATS - 1);
     ph_describe_points(layout, "start", &team->start, box, 1, 1);
     ph_describe_flag(layout, "has_start", &team->has_start);
@@ -242,7 +246,7 @@ static void ask(void *state, ph_batch *batch)
     lend_rows(team, ph_auto_choose_lead(team), batch, team->capacity);
     size_t wanted =
         team->batch_size ? team->batch_size : ph_round_up(batch->count, PH_WORKER_GROUP);
-    const double allowed = fmax(IDLE_ALLOWANCE * (double)team->context->box.dim,
+    const double allowed = fmax(IDLE_ALLOWANCE * fmax(10, (double)team->context->box.dim),
                                 IDLE_SHARE * (double)team->context->evaluations);
     if (!team->batch_size && team->idle_slots < allowed) {
         team->idle_slots += (double)(wanted - batch->count);

@@ -75,6 +75,10 @@ typedef struct ph_auto {
     double polished_key, polished_at; /* the record, and the evaluations, after the last polish */
     bool polish_converged;
     double hop_reach;
+    double roughness; /* of the surface as SQP has met it, from 0 to 1 */
+    double polish_failures;
+    bool is_nearly_separable;
+    ph_elite optima; /* where descents have ended */
     bool is_shaped_hop;
     double idle_slots;
     size_t wide_size;

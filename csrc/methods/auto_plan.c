@@ -22,6 +22,14 @@
 #define DE_GROWTH 5.0
 #define POLISH_GAP 4.0
 #define POLISH_SHARE 0.1
+#define POLISH_BACKOFF 1.0
+#define ROUGH_FROM 2.0
+#define ROUGH_SPAN 2.0
+#define ROUGH_RATE 0.3
+#define ROUGH_SQP 0.2
+#define ROUGH_LOCAL 2.0
+#define ROUGH_SETTLED 0.3
+#define W_NEARLY 0.5
 #define SETTLED 0.002
 #define HOP_GROW 1.4
 #define HOP_SHRINK 0.85
@@ -57,6 +65,12 @@ static double weight_of(const ph_auto *team, ph_tactic tactic)
     if (!is_possible(team, tactic))
         return 0;
     double weight = tactic == PH_LINES && team->is_separable ? W_SEPARABLE : usual[tactic];
+    if (tactic == PH_LINES && !team->is_separable && team->is_nearly_separable)
+        weight = W_NEARLY;
+    if (ph_auto_seat_of(tactic) == PH_SEAT_SQP)
+        weight *= 1 + (ROUGH_SQP - 1) * team->roughness;
+    if (ph_auto_seat_of(tactic) == PH_SEAT_LOCAL)
+        weight *= 1 + (ROUGH_LOCAL - 1) * team->roughness;
     if (tactic < PH_NEARBY) {
         bool is_best = account->runs > 0;
         for (size_t other = 0; other < PH_NEARBY; other++)
@@ -139,7 +153,12 @@ static bool is_polish_due(const ph_auto *team)
     const double spent = (double)team->context->evaluations;
     const double cost = fmax(team->accounts[PH_POLISH].last_cost, 10 * dim_of(team));
     const bool is_between_runs = !team->seats[team->lead].is_running;
-    const double gap = is_between_runs ? 0 : fmax(POLISH_GAP * cost, POLISH_SHARE * spent);
+    const double gap =
+        is_between_runs
+            ? 0
+            : fmax(POLISH_GAP * cost *
+                       (1 + POLISH_BACKOFF * team->polish_failures * team->polish_failures),
+                   POLISH_SHARE * spent);
     return spent - team->polished_at >= gap && is_possible(team, PH_POLISH) &&
            is_clearly_better(ph_auto_record(team), team->polished_key);
 }
@@ -177,7 +196,8 @@ ph_seat_id ph_auto_choose_lead(ph_auto *team)
     if (keeps_turn(team))
         return (ph_seat_id)team->lead;
     ph_tactic next;
-    if (team->is_separable && team->accounts[PH_LINES].runs == 0 && is_possible(team, PH_LINES))
+    if (team->is_nearly_separable && team->accounts[PH_LINES].runs == 0 &&
+        is_possible(team, PH_LINES))
         next = PH_LINES;
     else if (team->is_finish_due && is_possible(team, PH_FINISH))
         next = PH_FINISH;
@@ -205,7 +225,7 @@ ph_seat_id ph_auto_choose_helper(ph_auto *team)
 bool ph_auto_is_redundant(const ph_auto *team, const ph_strategy *run)
 {
     const ph_box *box = &team->context->box;
-    if (!team->polish_converged || box->integers ||
+    if (!team->polish_converged || box->integers || team->roughness > ROUGH_SETTLED ||
         is_clearly_better(ph_auto_record(team), team->polished_key))
         return false;
     for (size_t j = 0; j < box->dim; j++) {
@@ -231,6 +251,26 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
         for (size_t other = 0; set_record && other < PH_POLISH; other++)
             team->accounts[other].credit *= 1 - CREDIT_RATE;
         account->credit += set_record * CREDIT_RATE;
+    }
+    if (id == PH_SEAT_SQP) {
+        const ph_sqp *sqp = &team->sqp;
+        const double trials = (double)sqp->all_trials / (double)(sqp->iterations + 1);
+        const double rough = ph_clamp((trials - ROUGH_FROM) / ROUGH_SPAN, 0, 1);
+        const double runs = team->accounts[PH_POLISH].runs + team->accounts[PH_HOP].runs +
+                            team->accounts[PH_DESCEND].runs;
+        team->roughness += fmax(ROUGH_RATE, 1 / runs) * (rough - team->roughness);
+        if (seat->tactic == PH_POLISH)
+            team->polish_failures = sqp->has_converged ? 0 : team->polish_failures + rough;
+        bool is_new = sqp->at.key < PH_KEY_INFEASIBLE;
+        for (size_t k = 0; k < team->optima.count; k++) {
+            double far = 0;
+            for (size_t j = 0; j < team->context->box.dim; j++)
+                far = fmax(far, fabs(sqp->at.x[j] - ph_elite_point(&team->optima, k)[j]) /
+                                    team->context->box.width[j]);
+            is_new &= far > 0.003;
+        }
+        if (is_new)
+            ph_elite_offer(&team->optima, &(ph_batch){.x = sqp->at.x, .key = &team->sqp.at.key}, 0);
     }
     if (seat->tactic == PH_HOP && team->is_shaped_hop) {
         const bool came_back =

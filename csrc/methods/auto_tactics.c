@@ -14,7 +14,17 @@
 #define NARROW_SIGMA 0.1
 #define WIDE_AT_BEST 0.5
 #define WIDE_BEST_SIGMA 0.1
-#define HOP_SHAPED 0.6
+#define HOP_SHAPED 0.7
+#define NEARLY 0.1
+#define HOP_DIFFERENCE 0.15
+#define HOP_CROSS 0.0
+#define HOP_MEAN 0.15
+#define HOP_SEGMENT 0.2
+#define ROUGH_DECADES 1.0
+#define MEASURE_FIRST 1.0
+#define MEASURE_LATER 0.0
+#define MEASURE_POLISH 0.0
+#define FINISH_RISE 10.0
 #define HOP_WARM 0.8
 #define SPLICE_LAST 2.0
 #define SPLICE_GENERATIONS 35.0
@@ -61,12 +71,12 @@ size_t ph_auto_ask_sample(ph_auto *team, double *points)
     return count;
 }
 
-static bool adds_up(const double *key)
+static bool adds_up(const double *key, double tolerance)
 {
     const double spread = fabs(key[0] - key[2]) + fabs(key[0] - key[3]);
     return fmax(fmax(key[0], key[1]), fmax(key[2], key[3])) < PH_KEY_INFEASIBLE && spread > 0 &&
            fabs(key[0] + key[1] - key[2] - key[3]) <=
-               1e-9 * spread + 8 * DBL_EPSILON * fabs(key[0]);
+               tolerance * spread + 8 * DBL_EPSILON * fabs(key[0]);
 }
 
 /* The first descent starts from the sample's mean, weighted by rank: in many dimensions that is far
@@ -76,7 +86,10 @@ void ph_auto_read_sample(ph_auto *team, const ph_batch *batch)
     const ph_box *box = &team->context->box;
     if (team->accounts[PH_SAMPLE].runs > 0 || batch->count < PH_SAMPLE_SIZE)
         return;
-    team->is_separable = box->dim == 1 || (adds_up(batch->key) && adds_up(batch->key + 4));
+    team->is_separable =
+        box->dim == 1 || (adds_up(batch->key, 1e-9) && adds_up(batch->key + 4, 1e-9));
+    team->is_nearly_separable =
+        team->is_separable || (adds_up(batch->key, NEARLY) && adds_up(batch->key + 4, NEARLY));
     const size_t count = ph_min_size(team->elite.count, PH_SAMPLE_SIZE);
     const double total = (double)(count * (count + 1) / 2);
     for (size_t j = 0; j < box->dim; j++) {
@@ -121,7 +134,11 @@ static void begin_descent(ph_auto *team)
     if (!team->has_start)
         ph_rng_points(&team->context->rng, &team->context->box, team->start, 1);
     team->has_start = false;
-    ph_sqp_start(&team->sqp, team->start, false);
+    ph_sqp_start(&team->sqp, team->start,
+                 ph_rng_uniform(&team->context->rng) <
+                         (team->accounts[PH_DESCEND].runs ? MEASURE_LATER : MEASURE_FIRST)
+                     ? PH_MEASURED
+                     : PH_ROUND);
 }
 
 /* Whole numbers take a step of their own, as SQP cannot move them. */
@@ -130,6 +147,36 @@ static void begin_hop(ph_auto *team)
     const ph_box *box = &team->context->box;
     ph_rng *rng = &team->context->rng;
     double *x = memcpy(team->work, best_point(team), box->stride * sizeof *x);
+    const ph_elite *optima = &team->optima;
+    double kind = ph_rng_uniform(rng);
+    if (kind < HOP_DIFFERENCE + HOP_CROSS + HOP_MEAN + HOP_SEGMENT && optima->count > 3) {
+        const size_t one = ph_rng_below(rng, optima->count);
+        const double *a = ph_elite_point(optima, one),
+                     *b = ph_elite_point(optima, ph_rng_other(rng, optima->count, one));
+        if (kind < HOP_DIFFERENCE) {
+            for (size_t j = 0; j < box->dim; j++)
+                x[j] = ph_box_clamp(box, j, x[j] + a[j] - b[j]);
+        } else if (kind < HOP_DIFFERENCE + HOP_CROSS) {
+            const size_t first = ph_rng_below(rng, box->dim),
+                         length = 1 + ph_rng_below(rng, (box->dim + 1) / 2);
+            for (size_t k = 0; k < length; k++)
+                x[(first + k) % box->dim] = a[(first + k) % box->dim];
+        } else if (kind < HOP_DIFFERENCE + HOP_CROSS + HOP_MEAN) {
+            const double *c = ph_elite_point(optima, ph_rng_below(rng, optima->count));
+            for (size_t j = 0; j < box->dim; j++)
+                x[j] = ph_box_clamp(box, j, (x[j] + a[j] + b[j] + c[j]) / 4);
+        } else {
+            const size_t first = ph_rng_below(rng, box->dim),
+                         length = 1 + ph_rng_below(rng, ph_min_size(4, box->dim));
+            for (size_t k = 0; k < length; k++) {
+                const size_t j = (first + k) % box->dim;
+                x[j] = ph_box_clamp(box, j, box->lower[j] + ph_rng_uniform(rng) * box->width[j]);
+            }
+        }
+        team->is_shaped_hop = false;
+        ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM ? PH_KEPT : PH_ROUND);
+        return;
+    }
     const double *factor = ph_sqp_hessian_factor(&team->sqp);
     if (factor && !box->integers && ph_rng_uniform(rng) < HOP_SHAPED) {
         const ph_kernels *kernels = team->context->kernels;
@@ -139,7 +186,7 @@ static void begin_hop(ph_auto *team)
         const double reach = team->hop_reach / sqrt(kernels->linear->dot(x, x, box->stride));
         for (size_t j = 0; j < box->dim; j++)
             x[j] = ph_box_clamp(box, j, best_point(team)[j] + reach * box->width[j] * x[j]);
-        ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM);
+        ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM ? PH_KEPT : PH_ROUND);
         team->is_shaped_hop = true;
         return;
     }
@@ -156,7 +203,7 @@ static void begin_hop(ph_auto *team)
         x[j] = ph_box_clamp(
             box, j, ph_box_clamp(box, j, x[j] + move) == x[j] + move ? x[j] + move : x[j] - move);
     }
-    ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM);
+    ph_sqp_start(&team->sqp, x, ph_rng_uniform(rng) < HOP_WARM ? PH_KEPT : PH_ROUND);
 }
 
 static void begin_lines(ph_auto *team)
@@ -177,7 +224,7 @@ static void begin_finish(ph_auto *team)
     const double *factor =
         team->seats[PH_SEAT_SQP].capacity ? ph_sqp_hessian_factor(&team->sqp) : NULL;
     if (factor)
-        ph_strategy_shape(&team->local, factor);
+        ph_strategy_shape(&team->local, factor, FINISH_RISE * ph_sqp_progress(&team->sqp));
 }
 
 static size_t local_size(ph_auto *team)
@@ -221,7 +268,8 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
         begin_descent(team);
         break;
     case PH_NEARBY: {
-        const double sigma = log_uniform(team, NEARBY_SIGMA, NEARBY_DECADES);
+        const double sigma =
+            log_uniform(team, NEARBY_SIGMA, NEARBY_DECADES + ROUGH_DECADES * team->roughness);
         ph_strategy_start(&team->local, best_point(team), sigma, local_size(team));
         break;
     }
@@ -232,7 +280,8 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
         begin_lines(team);
         break;
     case PH_POLISH:
-        ph_sqp_start(&team->sqp, best_point(team), false);
+        ph_sqp_start(&team->sqp, best_point(team),
+                     ph_rng_uniform(&team->context->rng) < MEASURE_POLISH ? PH_MEASURED : PH_ROUND);
         break;
     case PH_FINISH:
         begin_finish(team);
