@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from pyhybrid._checks import seed_number
+from pyhybrid._workers import read_worker_count
 from pyhybrid.cli.parser import WHOLE, Subparsers
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ def run(args: argparse.Namespace) -> int:
     from pyhybrid._papers import write_reports
     from pyhybrid._papers.lab import Lab
 
-    lab = Lab(args.quick, seed_number(args.seed), args.workers, args.progress)
+    workers = None if args.workers is None else read_worker_count(args.workers)
+    lab = Lab(args.quick, seed_number(args.seed), workers, args.progress)
     for path in write_reports(args.paper, args.out, lab, _show):
         print(f"Wrote {path}")
     return 0

@@ -23,7 +23,7 @@ def _grid(end: int, is_log: bool) -> Floats:
 
 
 def _finite_values(runs: Sequence[Run]) -> Floats:
-    values = np.concatenate([[], *(run.history.fun for run in runs)])
+    values: Floats = np.concatenate([[], *(run.history.fun for run in runs)])
     return values[np.isfinite(values)]
 
 
