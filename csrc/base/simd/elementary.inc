@@ -37,6 +37,10 @@ PH_INLINE vec squared_fraction(vec x)
 {
 #if PH_LANES == 8 && defined(PH_X86)
     const vec fraction = _mm512_reduce_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+#elif PH_LANES == 4
+    const vec held = vec_limit(x, -0x1p52, 0x1p52);
+    const vec fraction =
+        held - _mm256_round_pd(held, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 #else
     const vec size = vec_min(vec_all(0x1p52), vec_abs(x));
     const vec fraction = size - ((size + 0x1p52) - 0x1p52);
@@ -46,7 +50,7 @@ PH_INLINE vec squared_fraction(vec x)
 
 /* How many vectors go through a long chain of operations side by side. A processor looks too short
  * a way ahead to overlap such chains by itself. */
-#define WAYS (PH_LANES == 8 ? 8 : 4)
+#define WAYS (PH_LANES >= 4 ? 8 : 4)
 
 /* Keeps the compiler from sorting the chains apart again. */
 #ifdef PH_X86
