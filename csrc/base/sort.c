@@ -1,5 +1,6 @@
 #include "base/sort.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/box.h"
@@ -12,11 +13,6 @@ size_t ph_argmin(const ph_kernels *kernels, const double *keys, size_t count)
     while (index < count - 1 && !(keys[index] <= least))
         index++;
     return index;
-}
-
-size_t ph_sort_scratch_size(size_t count)
-{
-    return count * (2 * sizeof(double) + sizeof(uint32_t));
 }
 
 /* With no branch, since no processor predicts a merge. */
@@ -53,36 +49,94 @@ void ph_merge(ph_ranking first, ph_ranking second, double *key, uint32_t *index)
     }
 }
 
+/* A long array is dealt into buckets by the leading bits in which its keys differ, until the pieces
+ * are short. So the time for a key does not grow with their number. */
+#define BUCKET_BITS 8
+
 typedef struct {
     double *key;
     uint32_t *index;
 } buffer;
 
-static ph_ranking part_of(buffer whole, size_t start, size_t end)
+static buffer from_on(buffer whole, size_t start)
 {
-    return (ph_ranking){whole.key + start, whole.index + start, end - start};
+    return (buffer){whole.key + start, whole.index + start};
 }
 
-/* Sorts the keys from `start` to `end` into the same places of `out`. */
-static void sort_part(const ph_ranking_kernels *kernels, const double *keys, size_t start,
-                      size_t end, buffer out, buffer spare)
+/* A whole number that rises with the key. */
+static inline uint64_t ordinal(double key)
 {
-    if (end - start <= kernels->longest_run) {
-        kernels->sort_run(keys + start, end - start, (uint32_t)start, out.key + start,
-                          out.index + start);
+    uint64_t bits;
+    key = ph_lesser(key, INFINITY) + 0.0;
+    memcpy(&bits, &key, sizeof bits);
+    return bits ^ (-(bits >> 63) | UINT64_C(1) << 63);
+}
+
+/* Deals the keys of `in` into `out`, and writes where each bucket ends. Returns the number of
+ * buckets. Ties keep their order. */
+static size_t deal(ph_ranking in, ph_range range, buffer out, uint32_t *ends)
+{
+    const uint64_t least = ordinal(range.least), span = ordinal(range.greatest) - least;
+    const size_t most = ph_min_size(in.count, 1 << BUCKET_BITS);
+    unsigned shift = 0;
+    for (unsigned step = 32; step > 0; step /= 2)
+        shift += span >> (shift + step - 1) >= most ? step : 0;
+    const size_t buckets = (size_t)(span >> shift) + 1;
+
+    memset(ends, 0, buckets * sizeof *ends);
+    for (size_t i = 0; i < in.count; i++)
+        ends[(ordinal(in.key[i]) - least) >> shift]++;
+    for (uint32_t b = 0, start = 0; b < buckets; b++) {
+        const uint32_t size = ends[b];
+        ends[b] = start;
+        start += size;
+    }
+    for (size_t i = 0; i < in.count; i++) {
+        const uint32_t place = ends[(ordinal(in.key[i]) - least) >> shift]++;
+        out.key[place] = in.key[i];
+        out.index[place] = in.index[i];
+    }
+    return buckets;
+}
+
+/* `in` may lie in `spare`, but not in `work`. */
+static void sort(const ph_ranking_kernels *kernels, ph_ranking in, buffer work, buffer spare,
+                 uint32_t *order)
+{
+    if (in.count <= kernels->longest_run) {
+        kernels->sort_run(in.key, in.index, in.count, order);
         return;
     }
-    const size_t middle = start + (end - start) / 2;
-    sort_part(kernels, keys, start, middle, spare, out);
-    sort_part(kernels, keys, middle, end, spare, out);
-    ph_merge(part_of(spare, start, middle), part_of(spare, middle, end), out.key + start,
-             out.index + start);
+    const ph_range range = kernels->range(in.key, in.count);
+    if (range.least == range.greatest) {
+        memcpy(order, in.index, in.count * sizeof *order);
+        return;
+    }
+    uint32_t ends[1 << BUCKET_BITS];
+    const size_t buckets = deal(in, range, work, ends);
+    const size_t short_run = ph_min_size(24, kernels->longest_run);
+    for (size_t b = 0, start = 0; b < buckets; start = ends[b++]) {
+        /* Small buckets are sorted together. */
+        while (b + 1 < buckets && ends[b + 1] - start <= short_run)
+            b++;
+        const buffer piece = from_on(work, start);
+        sort(kernels, (ph_ranking){piece.key, piece.index, ends[b] - start}, from_on(spare, start),
+             piece, order + start);
+    }
+}
+
+size_t ph_sort_scratch_size(size_t count)
+{
+    return 2 * count * (sizeof(double) + sizeof(uint32_t));
 }
 
 void ph_argsort(const ph_kernels *kernels, const double *keys, size_t count, uint32_t *order,
                 void *scratch)
 {
-    double *room = scratch;
-    sort_part(kernels->ranking, keys, 0, count, (buffer){room, order},
-              (buffer){room + count, (uint32_t *)(room + 2 * count)});
+    double *key_room = scratch;
+    uint32_t *index_room = (uint32_t *)(key_room + 2 * count);
+    const buffer work = {key_room, index_room}, spare = from_on(work, count);
+    for (size_t i = 0; i < count; i++)
+        spare.index[i] = (uint32_t)i;
+    sort(kernels->ranking, (ph_ranking){keys, spare.index, count}, work, spare, order);
 }

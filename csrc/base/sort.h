@@ -18,14 +18,15 @@ size_t ph_sort_scratch_size(size_t count);
 void ph_argsort(const ph_kernels *kernels, const double *keys, size_t count, uint32_t *order,
                 void *scratch);
 
-/* Keys from the least up, each with a number that travels with it. */
+/* Keys, each with a number that travels with it. */
 typedef struct ph_ranking {
     const double *key;
     const uint32_t *index;
     size_t count;
 } ph_ranking;
 
-/* Merges two rankings into arrays that overlap neither. `first` wins a tie. */
+/* Merges two rankings, each from the least key up, into arrays that overlap neither. `first` wins a
+ * tie. */
 void ph_merge(ph_ranking first, ph_ranking second, double *key, uint32_t *index);
 
 #endif

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from native_calls import call
 
-SIZES = [*range(1, 20), 31, 32, 33, 63, 64, 65, 100, 127, 128, 129, 257, 1000]
+SIZES = [*range(1, 20), 31, 32, 33, 63, 64, 65, 100, 127, 128, 129, 257, 1000, 70_000]
 
 KEYS = {
     "spread": lambda random, n: random.choice([-1, 1], n) * 10 ** random.uniform(-300, 150, n),
     "tied": lambda random, n: random.choice([-1.0, -0.0, 0.0, 2.0, 1e150], n),
+    "adjacent": lambda random, n: 1 + random.integers(0, 300, n) * 2.0**-52,
+    "nested": lambda random, n: random.choice([-1, 1], n) * (1 + 2 ** random.uniform(-52, 9, n)),
     "constant": lambda random, n: np.ones(n),
     "rising": lambda random, n: np.arange(float(n)),
     "falling": lambda random, n: -np.arange(float(n)),

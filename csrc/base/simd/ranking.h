@@ -12,10 +12,9 @@ typedef struct ph_range {
 /* NaN counts as +inf. */
 typedef struct ph_ranking_kernels {
     ph_range (*range)(const double *keys, size_t count); /* of at least one key */
-    size_t longest_run; /* past this, sorting halves and merging them is quicker */
-    /* Sorts at most `longest_run` keys. The first has the index `first`. */
-    void (*sort_run)(const double *keys, size_t count, uint32_t first, double *sorted,
-                     uint32_t *order);
+    size_t longest_run; /* past this, it is quicker to split the keys first */
+    /* Writes `indices` in the order of their keys, of which there are at most `longest_run`. */
+    void (*sort_run)(const double *keys, const uint32_t *indices, size_t count, uint32_t *order);
 } ph_ranking_kernels;
 
 #endif

@@ -41,8 +41,7 @@ PH_INLINE vbits count_if(vmask mask, vbits tally)
 }
 
 /* Counts, for each key, the keys that come before it: quadratic, but quick for a short run. */
-static void sort_run(const double *keys, size_t count, uint32_t first, double *sorted,
-                     uint32_t *order)
+static void sort_run(const double *keys, const uint32_t *indices, size_t count, uint32_t *order)
 {
     static const double lane_numbers[PH_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
     const vec lane = vec_load(lane_numbers);
@@ -72,10 +71,8 @@ static void sort_run(const double *keys, size_t count, uint32_t first, double *s
                 count_if(vec_less(vec_all(key[group + k]), own), down);
         vbits_store(move + i, down - up);
     }
-    for (size_t i = 0; i < count; i++) {
-        sorted[i + move[i]] = key[i];
-        order[i + move[i]] = first + (uint32_t)i;
-    }
+    for (size_t i = 0; i < count; i++)
+        order[i + move[i]] = indices[i];
 }
 
 static const ph_ranking_kernels ranking_kernels = {

@@ -53,10 +53,10 @@ PH_INLINE vec clamp_genes(vec x, const ph_box *box, size_t j)
 }
 
 /* The rows of a large population come from far away, and in no order that a processor can guess.
- * This is the recipe whose rows to ask for while working on number `i`. */
-PH_INLINE ph_recipe upcoming(const ph_recipe *recipes, size_t i, size_t count, size_t stride)
+ * This is the number of the job whose rows to ask for while working on job `i`. */
+PH_INLINE size_t upcoming(size_t i, size_t count, size_t stride)
 {
-    return recipes[ph_min_size(i + (stride > 8 * PH_BLOCK ? 1 : 4), count - 1)];
+    return ph_min_size(i + (stride > 8 * PH_BLOCK ? 1 : 4), count - 1);
 }
 
 /* Asks for the blocks at `a` and `b`, once for each block. */
@@ -76,7 +76,7 @@ static void copy_rows(const ph_box *box, const ph_recipe *recipes, size_t count)
 {
     const size_t stride = box->stride;
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i], next = upcoming(recipes, i, count, stride);
+        const ph_recipe r = recipes[i], next = recipes[upcoming(i, count, stride)];
         FOR_EACH_VECTOR (j, p, stride) {
             prefetch(p, next.parent + j, next.child + j);
             vec_store(r.child + j, vec_load(r.parent + j));
@@ -88,8 +88,9 @@ static void blend_rows(const ph_box *shared_box, const ph_recipe *recipes, size_
 {
     const ph_box box = *shared_box;
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i];
+        const ph_recipe r = recipes[i], next = recipes[upcoming(i, count, box.stride)];
         FOR_EACH_VECTOR (j, p, box.stride) {
+            prefetch(p, next.parent + j, next.child + j);
             const vec mate = vec_load(r.mate + j);
             const vec x = mate + r.weight * (vec_load(r.parent + j) - mate);
             vec_store(r.child + j, clamp_genes(x, &box, j));
@@ -104,7 +105,7 @@ static void blend_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *
     streams s;
     streams_open(&s, rng);
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i], next = upcoming(recipes, i, count, box.stride);
+        const ph_recipe r = recipes[i], next = recipes[upcoming(i, count, box.stride)];
         FOR_EACH_VECTOR (j, p, box.stride) {
             prefetch(p, next.parent + j, next.mate + j);
             prefetch(p, next.child + j, next.child + box.stride + j);
@@ -123,8 +124,10 @@ static void swap_genes(ph_rng *rng, const ph_box *box, const ph_recipe *recipes,
     streams s;
     streams_open(&s, rng);
     for (size_t i = 0; i < count; i++) {
-        const ph_recipe r = recipes[i];
+        const ph_recipe r = recipes[i], next = recipes[upcoming(i, count, stride)];
         FOR_EACH_VECTOR (j, p, stride) {
+            prefetch(p, next.parent + j, next.mate + j);
+            prefetch(p, next.child + j, next.child + stride + j);
             const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
             const vmask swaps = vec_less(draw_uniform(&s, (int)p), vec_all(r.weight));
             vec_store(r.child + j, vec_select(swaps, mate, parent));
@@ -187,8 +190,10 @@ static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight
     streams s;
     streams_open(&s, rng);
     for (size_t i = 0; i < count; i++) {
-        const ph_flight f = flights[i];
+        const ph_flight f = flights[i], next = flights[upcoming(i, count, box.stride)];
         FOR_EACH_VECTOR (j, p, box.stride) {
+            prefetch(p, next.x + j, next.velocity + j);
+            prefetch(p, next.destination + j, next.own_best + j);
             const vbits bits = draw_bits(&s, (int)p);
             const vec x = vec_load(f.x + j);
             const vec velocity = round_off_tiny(
