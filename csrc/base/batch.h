@@ -17,7 +17,7 @@
 typedef struct ph_context {
     ph_box box;
     ph_rng rng;
-    const ph_kernels *kernels;
+    const ph_kernels *kernels; /* can change between two calls of a method */
     size_t inequalities, equalities;
     double tolerance;     /* of the equalities */
     uint64_t generation;  /* the one being made; the first population is 0 */

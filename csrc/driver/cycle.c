@@ -5,6 +5,18 @@
 #include "base/sort.h"
 #include "driver/optimizer.h"
 
+static void enter_method(ph_optimizer *optimizer)
+{
+    if (ph_throttle_has_a_choice(&optimizer->throttle))
+        ph_throttle_enter(&optimizer->throttle, ph_now());
+}
+
+static void leave_method(ph_optimizer *optimizer)
+{
+    if (ph_throttle_has_a_choice(&optimizer->throttle))
+        ph_throttle_leave(&optimizer->throttle, &optimizer->context, ph_now());
+}
+
 static void fill_with_start_points(ph_optimizer *optimizer)
 {
     ph_open_batch *open = &optimizer->open;
@@ -68,7 +80,9 @@ static void fill_from_method(ph_optimizer *optimizer)
     ph_open_batch *open = &optimizer->open;
     optimizer->context.budget = ph_expected_budget(optimizer);
     open->batch.ends_generation = true;
+    enter_method(optimizer);
     optimizer->method->ask(optimizer->state, &open->batch);
+    leave_method(optimizer);
     open->rows = open->batch.count;
     memset(open->state, PH_ROW_UNSCORED, open->rows);
     if (!optimizer->space.is_identity)
@@ -231,11 +245,13 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
 static bool close_batch(ph_optimizer *optimizer)
 {
     ph_open_batch *open = &optimizer->open;
+    enter_method(optimizer);
     if (open->holds_start_points)
         for (size_t row = 0; row < open->rows; row++)
             optimizer->method->adopt(optimizer->state, &open->batch, row);
     else
         optimizer->method->tell(optimizer->state, &open->batch);
+    leave_method(optimizer);
     open->rows = open->batch.count = open->scored = open->settled = optimizer->best.row = 0;
     return !open->holds_start_points && open->batch.ends_generation;
 }

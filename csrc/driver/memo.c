@@ -31,7 +31,8 @@ void ph_memo_describe(ph_memo *memo, const ph_context *context, ph_layout *layou
 {
     ph_describe_count(layout, "memo.filled", &memo->filled, 0, memo->slots);
     ph_describe_words(layout, "memo.tag", &memo->tag, memo->slots);
-    ph_describe_scores(layout, context, &memo->scores, memo->slots, memo->slots);
+    ph_describe_scores(layout, PH_SCORE_NAMES("memo"), context, &memo->scores, memo->slots,
+                       memo->slots);
     memo->claim = ph_describe_scratch(layout, memo->claim, memo->slots, sizeof *memo->claim);
 }
 

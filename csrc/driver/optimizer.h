@@ -7,6 +7,7 @@
 #include "driver/memo.h"
 #include "driver/progress.h"
 #include "driver/space.h"
+#include "driver/throttle.h"
 #include "methods/method.h"
 
 #define PH_NO_MEMBER PH_MAX_MEMBERS
@@ -75,6 +76,7 @@ struct ph_optimizer {
     bool generation_was_paid; /* the current generation has cost an evaluation */
     uint64_t failures, member_evaluations[PH_MAX_MEMBERS];
     size_t rows_per_look; /* at the clock */
+    ph_throttle throttle;
     char error[256];
 };
 

@@ -150,12 +150,17 @@ ph_status ph_run_function(ph_optimizer *optimizer, const ph_function *function, 
                        optimizer->space.user.dim);
     if (ph_constraint_count(&optimizer->context))
         return ph_fail(optimizer, PH_ERROR_ARGUMENT, "a benchmark function has no constraints");
+    ph_status status = ph_start(optimizer);
+    if (status != PH_OK)
+        return status;
     const size_t scratch_size = ph_function_scratch_size(function);
     builtin call = {optimizer, function, NULL};
     if (scratch_size && !(call.scratch = calloc(scratch_size, sizeof(double))))
         return ph_fail(optimizer, PH_ERROR_MEMORY, "%s", ph_status_message(PH_ERROR_MEMORY));
-    const ph_status status =
-        run(optimizer, score_builtin, &call, seconds, flags, MOST_FUNCTION_ROWS_PER_LOOK);
+    /* This objective runs on the wide kernels too. */
+    const ph_kernels *wide = optimizer->throttle.wide;
+    ph_throttle_start(&optimizer->throttle, &optimizer->context, wide, wide);
+    status = run(optimizer, score_builtin, &call, seconds, flags, MOST_FUNCTION_ROWS_PER_LOOK);
     free(call.scratch);
     return status;
 }

@@ -68,12 +68,12 @@ void ph_copy_scores(const ph_context *context, ph_batch *to, size_t to_row, cons
             count * sizeof(double));
 }
 
-void ph_describe_scores(ph_layout *layout, const ph_context *context, ph_batch *batch,
-                        size_t capacity, size_t used)
+void ph_describe_scores(ph_layout *layout, ph_score_names names, const ph_context *context,
+                        ph_batch *batch, size_t capacity, size_t used)
 {
     const size_t count = ph_constraint_count(context);
-    ph_describe_some_reals(layout, "key", &batch->key, capacity, used);
-    ph_describe_some_reals(layout, "value", &batch->value, capacity, used);
-    ph_describe_some_reals(layout, "constraints", &batch->constraints, capacity * count,
+    ph_describe_some_reals(layout, names.key, &batch->key, capacity, used);
+    ph_describe_some_reals(layout, names.value, &batch->value, capacity, used);
+    ph_describe_some_reals(layout, names.constraints, &batch->constraints, capacity * count,
                            used * count);
 }

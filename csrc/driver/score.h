@@ -36,9 +36,16 @@ double ph_key_to_value(double key);
 void ph_copy_scores(const ph_context *context, ph_batch *to, size_t to_row, const ph_batch *from,
                     size_t from_row);
 
+typedef struct ph_score_names {
+    const char *key, *value, *constraints;
+} ph_score_names;
+
+#define PH_SCORE_NAMES(prefix)                                                                     \
+    ((ph_score_names){prefix ".key", prefix ".value_key", prefix ".constraints"})
+
 /* Describes the arrays that ph_score_row writes. */
-void ph_describe_scores(ph_layout *layout, const ph_context *context, ph_batch *batch,
-                        size_t capacity, size_t used);
+void ph_describe_scores(ph_layout *layout, ph_score_names names, const ph_context *context,
+                        ph_batch *batch, size_t capacity, size_t used);
 
 static inline size_t ph_constraint_count(const ph_context *context)
 {

@@ -29,7 +29,8 @@ static void describe_open_batch(ph_optimizer *optimizer, ph_layout *layout)
     ph_describe_some_reals(layout, "batch.value", &open->value, room, open->rows);
     ph_describe_some_reals(layout, "batch.violation", &open->violation, room, open->rows);
     ph_describe_some_reals(layout, "batch.shortfall", &open->shortfall, room, open->rows);
-    ph_describe_scores(layout, &optimizer->context, &open->batch, room, open->rows);
+    ph_describe_scores(layout, PH_SCORE_NAMES("batch"), &optimizer->context, &open->batch, room,
+                       open->rows);
     open->tags = ph_describe_scratch(layout, open->tags, room, sizeof *open->tags);
     open->asked = ph_describe_scratch(layout, open->asked, room, space->user.dim * sizeof(double));
 }
@@ -65,7 +66,8 @@ void ph_describe_run(void *handle, ph_layout *layout)
     ph_describe_count(layout, "guests.count", &guests->count, 0, PH_MAX_GUESTS);
     ph_describe_points(layout, "guests.x", &guests->x, &context->box, PH_MAX_GUESTS + 1,
                        guests->count);
-    ph_describe_scores(layout, context, guests, PH_MAX_GUESTS + 1, guests->count);
+    ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, guests, PH_MAX_GUESTS + 1,
+                       guests->count);
     ph_memo_describe(&optimizer->memo, context, layout);
     optimizer->method->describe(optimizer->state, layout);
 }
@@ -76,7 +78,8 @@ static ph_status configure_and_allocate(ph_optimizer *optimizer)
     ph_context *context = &optimizer->context;
     ph_space_plan(&optimizer->space, &context->box);
     ph_memo_plan(&optimizer->memo, &optimizer->space, context);
-    context->kernels = ph_kernels_select();
+    const ph_kernels *widest = ph_kernels_select();
+    ph_throttle_start(&optimizer->throttle, context, widest, ph_kernels_at_full_clock(widest));
     const char *complaint =
         method->configure(optimizer->state, context, optimizer->options, &optimizer->open.capacity);
     if (complaint)

@@ -60,7 +60,7 @@ static size_t breed(ga_pso_state *s, double *rows)
         parents[i] = (uint32_t)i;
         s->changed[i] = crosses;
     }
-    work->kernels->blend(&work->context->box, work->recipes, count);
+    ph_variation(work)->blend(&work->context->box, work->recipes, count);
     ph_perturb_rows(work, rows, count, s->mutation_rate, s->mutation_scale, s->normals, s->changed);
     return ph_survival_set_clones_aside(&s->split.breeders, rows, parents, s->changed);
 }

@@ -142,14 +142,14 @@ static size_t breed(gaabc_state *s, double *rows)
         };
         s->changed[i] = s->changed[i + 1] = crosses;
     }
-    work->kernels->swap_genes(&context->rng, &context->box, work->recipes, pairs);
+    ph_variation(work)->swap_genes(&context->rng, &context->box, work->recipes, pairs);
 
     for (size_t i = 0; i < size; i++) {
         work->recipes[i].child = rows + i * population.stride;
         work->recipes[i].weight = mutation_rate(s, lags[i]);
     }
-    work->kernels->move_genes(&context->rng, &context->box, work->recipes, size, population.rows,
-                              size, s->changed); /* as Eq. (1) */
+    ph_variation(work)->move_genes(&context->rng, &context->box, work->recipes, size,
+                                   population.rows, size, s->changed); /* as Eq. (1) */
     return ph_survival_set_clones_aside(&s->survival, rows, parents, s->changed);
 }
 

@@ -6,7 +6,8 @@
 
 typedef struct {
     ph_cellular cellular;
-    ph_pop bests, firsts; /* each cell's best point ever, and its first */
+    ph_pop bests;   /* each cell's best point ever */
+    double *firsts; /* and its first */
     /* The cells before crossover, which is where mutation reads the neighbours. */
     uint32_t *previous_slot;
     double *previous_key;
@@ -32,7 +33,6 @@ static const char *configure(void *state, ph_context *context, const double *opt
     hcga_state *s = state;
     const char *complaint = ph_read_cells_options(&s->cellular, context, options, true, capacity);
     ph_pop_configure(&s->bests, &s->cellular.work, s->cellular.cells.size);
-    ph_pop_configure(&s->firsts, &s->cellular.work, s->cellular.cells.size);
     s->inertia = options[INERTIA];
     s->own_factor = options[C1];
     s->social_factor = options[C2];
@@ -46,7 +46,8 @@ static void describe(void *state, ph_layout *layout)
     const ph_pop *cells = &s->cellular.cells;
     ph_cellular_describe(&s->cellular, layout);
     ph_pop_describe(&s->bests, layout, PH_POP_NAMES("bests"));
-    ph_pop_describe(&s->firsts, layout, PH_POP_NAMES("firsts"));
+    ph_describe_rows(layout, "firsts.rows", &s->firsts, cells->work->context->box.dim, cells->size,
+                     cells->size);
     ph_describe_indices(layout, "previous.slot", &s->previous_slot, cells->size, cells->row_count);
     ph_describe_reals(layout, "previous.key", &s->previous_key, cells->size);
 }
@@ -56,7 +57,6 @@ static void init(void *state)
     hcga_state *s = state;
     ph_cellular_init(&s->cellular);
     ph_pop_init(&s->bests);
-    ph_pop_init(&s->firsts);
 }
 
 /* Each gene of a living cell that is hit moves by Eqs. (1) to (3). */
@@ -82,7 +82,7 @@ static void mutate(hcga_state *s, ph_batch *batch)
         const double neighbor = c->cells.rows[neighbor_slot[row] * box.stride + j];
         double *x = batch->x + row * box.stride + j;
         /* Eq. (3): its sum telescopes. */
-        const double drift = (history - ph_pop_x(&s->firsts, cell)[j]) * per_generation;
+        const double drift = (history - s->firsts[cell * box.stride + j]) * per_generation;
         const double velocity = PH_VELOCITY(s->inertia, drift, *x, s->own_factor * r1, history,
                                             s->social_factor * r2, neighbor); /* Eq. (2) */
         *x = ph_box_clamp(&box, j, *x + velocity);                            /* Eq. (1) */
@@ -114,7 +114,7 @@ static void tell(void *state, const ph_batch *batch)
     if (!c->cells.started) {
         ph_pop_fill(&c->cells, &rows);
         ph_pop_start_as(&s->bests, &c->cells);
-        ph_pop_start_as(&s->firsts, &c->cells);
+        memcpy(s->firsts, s->bests.rows, s->bests.size * s->bests.stride * sizeof *s->firsts);
     } else if (!c->is_mutating) {
         memcpy(s->previous_slot, c->cells.slot, c->cells.size * sizeof *s->previous_slot);
         memcpy(s->previous_key, c->cells.key, c->cells.size * sizeof *s->previous_key);

@@ -50,7 +50,8 @@ static void describe(void *state, ph_layout *layout)
     ph_workspace_describe(&pso->work, layout);
     ph_pop_describe(&pso->particles, layout, PH_POP_NAMES("particles"));
     ph_pop_describe(&pso->bests, layout, PH_POP_NAMES("bests"));
-    ph_describe_rows(layout, "velocity", &pso->velocity, pso->work.context->box.dim, size, size);
+    ph_describe_rows(layout, "particles.velocity", &pso->velocity, pso->work.context->box.dim, size,
+                     size);
     pso->flights = ph_describe_scratch(layout, pso->flights, size, sizeof *pso->flights);
 }
 
@@ -87,8 +88,9 @@ static void ask(void *state, ph_batch *batch)
             .social_best = ph_pop_x(&bests, pso->is_ring ? best_on_ring(&bests, i) : leader),
             .inertia = pso->constriction,
         };
-    pso->work.kernels->fly(&context->rng, &context->box, pso->flights, particles.size,
-                           pso->own_factor, pso->social_factor);
+    ph_variation(&pso->work)
+        ->fly(&context->rng, &context->box, pso->flights, particles.size, pso->own_factor,
+              pso->social_factor);
     batch->count = particles.size;
 }
 

@@ -18,8 +18,8 @@ void ph_cellular_describe(ph_cellular *c, ph_layout *layout)
     ph_workspace_describe(&c->work, layout);
     ph_pop_describe(&c->cells, layout, PH_POP_NAMES("cells"));
     ph_grid_describe(&c->grid, layout);
-    ph_describe_flag(layout, "is_mutating", &c->is_mutating);
-    ph_describe_indices(layout, "origins", &c->origins, size, size);
+    ph_describe_flag(layout, "cells.is_mutating", &c->is_mutating);
+    ph_describe_indices(layout, "cells.origins", &c->origins, size, size);
     ph_sites_describe(&c->sites, layout, size, c->work.context->box.dim);
     c->changed = ph_describe_scratch(layout, c->changed, size, sizeof *c->changed);
 }
@@ -112,7 +112,7 @@ void ph_cellular_cross(ph_cellular *c, ph_batch *batch)
             .parent = ph_pop_x(&c->cells, c->origins[k]),
             .mate = ph_pop_x(&c->cells, c->work.order[k]),
         };
-    c->work.kernels->blend_genes(&context->rng, &context->box, c->work.recipes, count);
+    ph_variation(&c->work)->blend_genes(&context->rng, &context->box, c->work.recipes, count);
     batch->count = 2 * count;
 }
 

@@ -6,8 +6,8 @@
 void ph_genetic_describe(ph_genetic *genetic, ph_layout *layout)
 {
     const ph_survival *survival = genetic->survival;
-    ph_describe_real(layout, "crossover_rate", &genetic->crossover_rate);
-    ph_describe_real(layout, "mutation_rate", &genetic->mutation_rate);
+    ph_describe_real(layout, "genetic.crossover_rate", &genetic->crossover_rate);
+    ph_describe_real(layout, "genetic.mutation_rate", &genetic->mutation_rate);
     ph_sites_describe(&genetic->sites, layout, survival->places,
                       survival->population->work->context->box.dim);
 }
@@ -40,7 +40,7 @@ static size_t cross(const ph_genetic *genetic, const uint32_t *parents, double *
         work->recipes[i] = (ph_recipe){rows + i * stride, p, q, a};
         work->recipes[i + 1] = (ph_recipe){rows + (i + 1) * stride, q, p, a};
     }
-    work->kernels->blend(&work->context->box, work->recipes, children);
+    ph_variation(work)->blend(&work->context->box, work->recipes, children);
     return children;
 }
 

@@ -76,5 +76,5 @@ void ph_perturb_rows(ph_workspace *work, double *rows, size_t count, double rate
         mutants += mutates;
     }
     context->kernels->random->normal(&context->rng, normals, mutants * stride);
-    work->kernels->perturb(&context->box, work->recipes, mutants, normals);
+    ph_variation(work)->perturb(&context->box, work->recipes, mutants, normals);
 }

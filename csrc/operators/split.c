@@ -15,8 +15,8 @@ void ph_split_describe(ph_split *split, ph_layout *layout)
     const size_t size = split->population.size;
     ph_workspace_describe(&split->work, layout);
     ph_survival_describe(&split->breeders, layout);
-    ph_describe_rows(layout, "velocity", &split->velocity, split->work.context->box.dim, size,
-                     size);
+    ph_describe_rows(layout, "population.velocity", &split->velocity, split->work.context->box.dim,
+                     size, size);
     split->flights = ph_describe_scratch(layout, split->flights, size, sizeof *split->flights);
 }
 
@@ -45,8 +45,9 @@ double *ph_split_fly(ph_split *split, ph_batch *batch)
             .inertia = split->inertia_min + inertia_range * ph_half_uniform(ph_high_half(bits[i])),
         };
     }
-    split->work.kernels->fly(&context->rng, &context->box, split->flights, count, split->own_factor,
-                             split->social_factor);
+    ph_variation(&split->work)
+        ->fly(&context->rng, &context->box, split->flights, count, split->own_factor,
+              split->social_factor);
     batch->count = count;
     return batch->x + count * population->stride;
 }

@@ -5,7 +5,6 @@
 void ph_workspace_configure(ph_workspace *work, ph_context *context, size_t size)
 {
     work->context = context;
-    work->kernels = context->kernels->variation;
     work->size = size;
 }
 

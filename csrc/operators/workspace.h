@@ -8,7 +8,6 @@
 
 typedef struct ph_workspace {
     ph_context *context;
-    const ph_variation_kernels *kernels;
     size_t size; /* the items in each array */
     ph_recipe *recipes;
     uint64_t *bits; /* two for each item */
@@ -32,10 +31,15 @@ const uint64_t *ph_workspace_draw(ph_workspace *work, size_t count);
 /* Ranks `keys` into the workspace's `order`, and returns that. */
 const uint32_t *ph_workspace_rank(ph_workspace *work, const double *keys, size_t count);
 
+static inline const ph_variation_kernels *ph_variation(const ph_workspace *work)
+{
+    return work->context->kernels->variation;
+}
+
 /* Carries out the first `count` recipes as copies. */
 static inline void ph_workspace_copy(ph_workspace *work, size_t count)
 {
-    work->kernels->copy(&work->context->box, work->recipes, count);
+    ph_variation(work)->copy(&work->context->box, work->recipes, count);
 }
 
 static inline void ph_plan_copy(ph_recipe *recipe, double *to, const double *from)

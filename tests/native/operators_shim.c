@@ -61,15 +61,18 @@ void shim_plan(bench *b, double *children, const double *parents, const double *
 
 #define PLAN(b) &b->context.box, b->work.recipes, b->work.size
 
-void shim_copy_rows(bench *b) { b->work.kernels->copy(PLAN(b)); }
-void shim_blend_rows(bench *b) { b->work.kernels->blend(PLAN(b)); }
-void shim_blend_genes(bench *b) { b->work.kernels->blend_genes(&b->context.rng, PLAN(b)); }
-void shim_swap_genes(bench *b) { b->work.kernels->swap_genes(&b->context.rng, PLAN(b)); }
-void shim_perturb(bench *b, const double *normals) { b->work.kernels->perturb(PLAN(b), normals); }
+void shim_copy_rows(bench *b) { ph_variation(&b->work)->copy(PLAN(b)); }
+void shim_blend_rows(bench *b) { ph_variation(&b->work)->blend(PLAN(b)); }
+void shim_blend_genes(bench *b) { ph_variation(&b->work)->blend_genes(&b->context.rng, PLAN(b)); }
+void shim_swap_genes(bench *b) { ph_variation(&b->work)->swap_genes(&b->context.rng, PLAN(b)); }
+void shim_perturb(bench *b, const double *normals)
+{
+    ph_variation(&b->work)->perturb(PLAN(b), normals);
+}
 
 void shim_move_genes(bench *b, const double *others, size_t count, uint8_t *changed)
 {
-    b->work.kernels->move_genes(&b->context.rng, PLAN(b), others, count, changed);
+    ph_variation(&b->work)->move_genes(&b->context.rng, PLAN(b), others, count, changed);
 }
 
 /* `rows` has five rows for each particle, in the order of ph_flight. */
@@ -80,7 +83,7 @@ void shim_fly(bench *b, double *rows, const double *inertia, double own, double 
         const ph_flight flight = {
             rows,      rows + stride, rows + 2 * stride, rows + 3 * stride, rows + 4 * stride,
             inertia[i]};
-        b->work.kernels->fly(&b->context.rng, &b->context.box, &flight, 1, own, social);
+        ph_variation(&b->work)->fly(&b->context.rng, &b->context.box, &flight, 1, own, social);
     }
 }
 
@@ -91,7 +94,7 @@ void shim_draw_words(bench *b, uint64_t *out, size_t count)
 
 void shim_waits(bench *b, double mean, double *out, size_t count)
 {
-    b->work.kernels->waits(&b->context.rng, mean, out, count);
+    ph_variation(&b->work)->waits(&b->context.rng, mean, out, count);
 }
 
 void shim_redraw(bench *b, double rate, double *rows)

@@ -20,4 +20,14 @@ const ph_kernels *ph_kernels_select(void)
 #endif
 }
 
+const ph_kernels *ph_kernels_at_full_clock(const ph_kernels *kernels)
+{
+#ifdef PH_HAS_X86_LEVELS
+    /* Intel's Skylake, Cascade Lake and Cooper Lake: the AVX-512 processors before VBMI. */
+    if (__builtin_cpu_supports("avx512f") && !__builtin_cpu_supports("avx512vbmi"))
+        return &ph_kernels_baseline;
+#endif
+    return kernels;
+}
+
 const char *ph_simd_level(void) { return ph_kernels_select()->level; }

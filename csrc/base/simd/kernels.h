@@ -22,4 +22,7 @@ extern const ph_kernels ph_kernels_baseline, ph_kernels_avx2, ph_kernels_avx512;
 /* The widest level that the processor has and PYHYBRID_SIMD allows. */
 const ph_kernels *ph_kernels_select(void);
 
+/* `kernels`, or the baseline on a processor whose clock they would slow. */
+const ph_kernels *ph_kernels_at_full_clock(const ph_kernels *kernels);
+
 #endif
