@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from pyhybrid._checks import Floats, show, whole_number
@@ -16,6 +16,8 @@ from pyhybrid.plots._panels import figure_to_draw_on
 
 _LEVELS = 16
 _SHADES = 256
+# Light enough throughout for black crosses to show.
+_COLOURS = LinearSegmentedColormap.from_list("depth", ["#3f8fc9", "white"], _SHADES)
 
 
 def _draw_contours(axes: Axes, fun: Callable[[Floats], Any], box: Floats, resolution: int) -> None:
@@ -28,8 +30,8 @@ def _draw_contours(axes: Axes, fun: Callable[[Floats], Any], box: Floats, resolu
         # Bands of equal area show the valleys, however high the walls are.
         levels = np.unique(np.quantile(finite, np.linspace(0, 1, _LEVELS + 1)))
         norm = BoundaryNorm(levels, _SHADES)
-        bands = axes.contourf(x, y, heights, levels=levels, norm=norm, cmap="Blues_r")
-        axes.figure.colorbar(bands, ax=axes, label="value", format="%.3g")
+        bands = axes.contourf(x, y, heights, levels=levels, norm=norm, cmap=_COLOURS)
+        axes.figure.colorbar(bands, ax=axes, label="value", format="%.4g")
 
 
 def population(

@@ -3,9 +3,10 @@ import re
 
 import pytest
 from invented import solved, study_of
+from matplotlib.figure import Figure
 
 import pyhybrid
-from pyhybrid._papers import lab, report, yun_gen
+from pyhybrid._papers import lab, li_lu_jie, report, yun_gen
 from pyhybrid.cli import main
 
 FILES = {
@@ -22,8 +23,12 @@ def table(path):
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
+    """Pixels and long runs of hcga would take most of the time, and other tests cover both."""
     folder = tmp_path_factory.mktemp("papers") / "new"
-    assert main(["reproduce", "all", "--quick", "--out", str(folder)]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Figure, "savefig", lambda figure, path, dpi: path.touch())
+        patch.setattr(li_lu_jie, "_QUICK_LIMITS", (200, 10_000))
+        assert main(["reproduce", "all", "--quick", "--out", str(folder)]) == 0
     return folder
 
 

@@ -69,6 +69,7 @@ def test_a_file_that_an_editor_saved(tmp_path, encoding):
         ("pyhybrid study", "something else", "no study"),
         ('"nfev":12', '"nfev":-1', r"runs\[0\].nfev must be a count"),
         ('"seed": 7, ', "", "settings.seed is missing"),
+        ('"f_opt": 0.0', '"f_opt": NaN', "f_opt must be finite"),
         ('"index":1', '"index":0', "unique"),
         ('"method":"aga"', '"method":"ga"', "one of the methods"),
         ('"x":[', '"x":[1,', "2 numbers"),
