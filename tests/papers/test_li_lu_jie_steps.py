@@ -102,8 +102,11 @@ def test_life(method, rule):
         survives = np.isin(count, rule.get("survive", [2, 4, 6, 8]))
         expected = np.where(alive, survives, np.isin(count, rule.get("born", [1, 3, 5, 7])))
         finish_generation(optimizer)
-        np.testing.assert_array_equal(optimizer.alive, expected)
-        assert optimizer.measure("alive_share") == expected.mean()
+        islands = SHAPES[method][0]
+        lives_on = expected.reshape(islands, -1).any(axis=1).repeat(400 // islands)
+        np.testing.assert_array_equal(optimizer.alive[lives_on], expected[lives_on])
+        assert lives_on.mean() > 0.5
+        assert optimizer.measure("alive_share") == optimizer.alive.mean()
 
 
 def test_an_island_with_no_living_cell_draws_its_states_again():

@@ -61,6 +61,8 @@ def test_each_option_works_at_the_ends_of_its_range(method):
 def test_start_points_fill_the_first_population(method, count):
     x0 = np.random.default_rng(1).uniform(-10, 10, (count, 3))
     optimizer = started(method, 3, x0=x0, pop_size=12)
+    while optimizer.result.nfev < count:  # they come a batch at a time
+        step(optimizer)
     if count < 12:
         assert len(step(optimizer)) == (12 - count) * populations(method)
     for values in np.split(optimizer.population_values, populations(method)):

@@ -72,17 +72,19 @@ def test_the_worse_half_flies_towards_the_best(method):
 
 @pytest.mark.parametrize("method", ["ga-pso", "aga-pso"])
 def test_a_velocity_travels_with_its_individual_and_starts_at_rest(method):
-    optimizer = started(method, 8, pop_size=30, c1=0.3, c2=0, inertia_min=0.6, inertia_max=0.6)
+    # Every breeder crosses, since a clone would look like its parent but be at rest.
+    options = {"c1": 0.3, "c2": 0, "inertia_min": 0.6, "inertia_max": 0.6, "crossover_rate": 1}
+    optimizer = started(method, 8, pop_size=32, **options)
     velocities, carried = {}, 0
     for _ in range(8):
         ranked = optimizer.population
-        for x, moved in zip(ranked[15:], step(optimizer), strict=False):
+        for x, moved in zip(ranked[16:], step(optimizer), strict=False):
             carried += x.tobytes() in velocities
             change = moved - x - 0.6 * velocities.pop(x.tobytes(), 0)
             if unclamped(moved).all():
                 assert (abs(change - 0.15 * (ranked[0] - x)) <= 0.15001 * abs(ranked[0] - x)).all()
             velocities[moved.tobytes()] = moved - x
-    assert 30 < carried < 7 * 15
+    assert 30 < carried < 7 * 16
 
 
 def test_ga_pso_crosses_each_breeder_with_the_next_in_rank():
