@@ -1,6 +1,6 @@
 #include "driver/throttle.h"
 
-#define CALLS_PER_VERDICT 24
+#define CALLS_PER_VERDICT 16
 #define SLOW_SPELL 2e-3 /* seconds; an objective that takes longer loses no more */
 
 /* The wide kernels are two to three times as fast, and slow everything else by about a quarter. So
@@ -33,7 +33,11 @@ void ph_throttle_leave(ph_throttle *throttle, ph_context *context, double now)
     if (++throttle->calls < CALLS_PER_VERDICT)
         return;
     const double limit = context->kernels == throttle->wide ? WIDE_BREAK_EVEN : NARROW_BREAK_EVEN;
-    use(context, throttle->outside > limit * throttle->inside ? throttle->narrow : throttle->wide);
+    const ph_kernels *favoured =
+        throttle->outside > limit * throttle->inside ? throttle->narrow : throttle->wide;
+    if (favoured == throttle->favoured) /* once can be another process's turn on the core */
+        use(context, favoured);
+    throttle->favoured = favoured;
     throttle->inside = throttle->outside = 0.0;
     throttle->calls = 0;
 }

@@ -11,6 +11,7 @@ typedef struct ph_throttle {
     double changed_at;               /* when the method last began or ended a call */
     double inside, outside; /* seconds in the method and out of it, over the last `calls` */
     unsigned calls;
+    const ph_kernels *favoured; /* by the verdict before */
 } ph_throttle;
 
 /* Puts the run on the `wide` kernels. */
