@@ -2,6 +2,8 @@
 #ifndef PH_BOX_H
 #define PH_BOX_H
 
+#include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -29,6 +31,18 @@ static inline double ph_clamp(double x, double lower, double upper)
 static inline double ph_box_clamp(const ph_box *box, size_t j, double x)
 {
     return ph_clamp(x, box->lower[j], box->upper[j]);
+}
+
+/* The nearest value that variable j can take. */
+static inline double ph_box_snap(const ph_box *box, size_t j, double x)
+{
+    return box->is_integer[j] ? ph_clamp(round(x), box->lower[j] + 0.5, box->upper[j] - 0.5)
+                              : ph_box_clamp(box, j, x);
+}
+
+static inline bool ph_box_is_binary(const ph_box *box, size_t j)
+{
+    return box->is_integer[j] && box->width[j] < 3;
 }
 
 /* A cast that is defined for every double. */

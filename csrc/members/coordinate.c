@@ -67,18 +67,11 @@ static void add_point(ph_coordinate *search, size_t j, double place, double rise
     search->longest = ph_max_size(search->longest, ++search->counts[j]);
 }
 
-static double snap(const ph_box *box, size_t j, double place)
-{
-    if (box->is_integer[j])
-        return ph_clamp(round(place), box->lower[j] + 0.5, box->upper[j] - 0.5);
-    return ph_box_clamp(box, j, place);
-}
-
 void ph_coordinate_start(ph_coordinate *search, const double *x, double key)
 {
     const ph_box *box = &search->context->box;
     for (size_t j = 0; j < box->dim; j++) {
-        search->base[j] = search->best[j] = snap(box, j, x[j]);
+        search->base[j] = search->best[j] = ph_box_snap(box, j, x[j]);
         search->counts[j] = 0;
         add_point(search, j, search->base[j], 0);
     }
@@ -116,7 +109,7 @@ static double place_by_parabola(const ph_coordinate *search, size_t j, line l, b
             const double reach = sqrt(left * right);
             move = left > right ? -fmax(fmin(-move, reach), right) : fmax(fmin(move, reach), left);
         }
-        const double vertex = snap(box, j, l.place[k] + move);
+        const double vertex = ph_box_snap(box, j, l.place[k] + move);
         if (vertex > l.place[k - 1] && vertex < l.place[k + 1] && vertex != l.place[k]) {
             lowest = l.rise[k] - gain;
             place = vertex;
@@ -139,7 +132,7 @@ static double place_by_difficulty(const ph_box *box, size_t j, line l)
     for (size_t k = 1; k < l.count; k++) {
         const double after = sqrt(l.rise[k] - goal), gap = l.place[k] - l.place[k - 1];
         if (before + after < easiest * gap) {
-            const double middle = snap(box, j, l.place[k - 1] + gap / 2);
+            const double middle = ph_box_snap(box, j, l.place[k - 1] + gap / 2);
             if (middle > l.place[k - 1] && middle < l.place[k]) {
                 easiest = (before + after) / gap;
                 place = middle;
@@ -155,7 +148,8 @@ static double next_place(const ph_coordinate *search, size_t j)
 {
     const ph_box *box = &search->context->box;
     const line l = line_of(search, j);
-    const double first = snap(box, j, box->lower[j]), last = snap(box, j, box->upper[j]);
+    const double first = ph_box_snap(box, j, box->lower[j]),
+                 last = ph_box_snap(box, j, box->upper[j]);
     if (l.count == 0 || l.count == search->room)
         return NAN;
     if (l.place[0] > first)

@@ -176,25 +176,6 @@ static bool factor_covariance(ph_strategy *es)
     return true;
 }
 
-void ph_strategy_shape(ph_strategy *es, const double *hessian_factor, double rise)
-{
-    const ph_kernels *kernels = es->context->kernels;
-    const size_t n = es->context->box.dim, stride = ph_stride(n);
-    if (es->is_diagonal)
-        return;
-    double longest = 0;
-    for (size_t j = 0; j < n; j++) {
-        double *row = es->covariance + j * stride;
-        ph_solve_transposed(kernels, hessian_factor, n, row);
-        ph_solve_upper(kernels, hessian_factor, n, row);
-        longest = fmax(longest, row[j]);
-    }
-    kernels->linear->blend(es->covariance, 1 / longest, es->covariance, 0, n * stride);
-    es->sigma = ph_clamp(sqrt(2 * rise * longest / (double)n), 1e-14, es->sigma);
-    if (!factor_covariance(es))
-        reset_shape(es);
-}
-
 double ph_strategy_deviation(const ph_strategy *es, size_t j)
 {
     return es->sigma * fabs(es->scale[j]) * sqrt(es->covariance[j * diagonal_step(es)]);

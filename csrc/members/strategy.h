@@ -54,9 +54,6 @@ void ph_strategy_describe(ph_strategy *es, ph_layout *layout);
 
 /* `sigma` is a share of the box's width. With no `x`, it starts anywhere but near an edge. */
 void ph_strategy_start(ph_strategy *es, const double *x, double sigma, size_t size);
-/* Gives a run that has just started the shape of an inverse Hessian, for unit widths, from the
- * Hessian's Cholesky factor. The longest axis keeps its length. */
-void ph_strategy_shape(ph_strategy *es, const double *hessian_factor, double rise);
 void ph_strategy_resize(ph_strategy *es, size_t size);
 /* Moves the run to a good point. If that lies far off, it starts afresh, with at most `sigma`. */
 void ph_strategy_follow(ph_strategy *es, const double *x, double sigma);

@@ -3,9 +3,10 @@
 
 #include <string.h>
 
+#include "base/elementary.h"
 #include "methods/method.h"
 
-enum { POP_SIZE, BATCH_SIZE, USE_SQP, USE_COORDINATE, USE_CMAES, USE_DE, SHARE };
+enum { POP_SIZE, BATCH_SIZE, USE_SQP, USE_COORDINATE, USE_CMAES, USE_DE, USE_LATTICE, SHARE };
 
 static const ph_option options[] = {
     [POP_SIZE] = {"pop_size", PH_OPTION_INTEGER, PH_DERIVED, PH_EVOLUTION_LEAST_SIZE, 100000,
@@ -17,16 +18,18 @@ static const ph_option options[] = {
     [USE_COORDINATE] = {"coordinate", PH_OPTION_FLAG, 1, 0, 1, "use the coordinate search", NULL},
     [USE_CMAES] = {"cmaes", PH_OPTION_FLAG, 1, 0, 1, "use CMA-ES", NULL},
     [USE_DE] = {"de", PH_OPTION_FLAG, 1, 0, 1, "use differential evolution", NULL},
+    [USE_LATTICE] = {"lattice", PH_OPTION_FLAG, 1, 0, 1, "use Newton steps on whole numbers", NULL},
     [SHARE] = {"share", PH_OPTION_FLAG, 1, 0, 1,
                "let SQP and CMA-ES build on the best point and on the learned curvature", NULL},
 };
 
-static const char *const members[] = {"sample", "sqp", "coordinate", "cmaes", "de"};
+static const char *const members[] = {"sample", "sqp", "coordinate", "cmaes", "de", "lattice"};
 static const uint8_t member_of_seat[PH_SEATS] = {
     [PH_SEAT_SAMPLE] = 0, [PH_SEAT_SQP] = 1, [PH_SEAT_COORDINATE] = 2, [PH_SEAT_LOCAL] = 3,
-    [PH_SEAT_WIDE] = 3,   [PH_SEAT_DE] = 4,  [PH_SEAT_SEGMENTS] = 4};
+    [PH_SEAT_WIDE] = 3,   [PH_SEAT_DE] = 4,  [PH_SEAT_LATTICE] = 5,    [PH_SEAT_SEGMENTS] = 4};
 
 #define MOST_FULL_DIM 100 /* a full covariance takes too long to learn beyond this */
+#define MOST_LATTICE_DIM 64
 #define MOST_SQP_DIM 1500
 #define MOST_SQP_JACOBIAN 4000000
 #define MOST_SCORES (1 << 22) /* in a population's generation, when constraints are many */
@@ -54,6 +57,11 @@ static void configure_seats(ph_auto *team, const double *values)
         seats[PH_SEAT_SQP].capacity = ph_sqp_configure(&team->sqp, context);
     if (values[USE_COORDINATE] != 0)
         seats[PH_SEAT_COORDINATE].capacity = ph_coordinate_configure(&team->coordinate, context);
+    if (values[USE_LATTICE] != 0 && context->box.integers > 0 && n <= MOST_LATTICE_DIM &&
+        ph_lattice_survey_size(n) * (m + 1) <= MOST_SCORES) {
+        ph_lattice_configure(&team->lattice, context);
+        seats[PH_SEAT_LATTICE].capacity = ph_lattice_survey_size(n);
+    }
     if (values[USE_CMAES] != 0) {
         ph_strategy_configure(&team->local, context, seats[PH_SEAT_LOCAL].capacity = 4 * least,
                               n > MOST_FULL_DIM);
@@ -96,6 +104,7 @@ static void describe_seat(ph_auto *team, ph_seat *seat, ph_layout *layout)
     const size_t m = constraint_count(team), room = seat->capacity;
     ph_batch *rows = &seat->rows;
     ph_describe_flag(layout, "seat.running", &seat->is_running);
+    ph_describe_flag(layout, "seat.logarithmic", &seat->is_logarithmic);
     ph_describe_count(layout, "seat.tactic", &seat->tactic, 0, PH_TACTICS - 1);
     ph_describe_real(layout, "seat.spent", &seat->spent);
     ph_describe_real(layout, "seat.best_key", &seat->best_key);
@@ -135,6 +144,8 @@ static void describe(void *state, ph_layout *layout)
         ph_sqp_describe(&team->sqp, layout);
     if (team->seats[PH_SEAT_COORDINATE].capacity)
         ph_coordinate_describe(&team->coordinate, layout);
+    if (team->seats[PH_SEAT_LATTICE].capacity)
+        ph_lattice_describe(&team->lattice, layout);
     if (team->seats[PH_SEAT_WIDE].capacity) {
         ph_strategy_describe(&team->local, layout);
         ph_strategy_describe(&team->wide, layout);
@@ -154,7 +165,12 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_points(layout, "start", &team->start, box, 1, 1);
     ph_describe_flag(layout, "has_start", &team->has_start);
     ph_describe_flag(layout, "separable", &team->is_separable);
-    ph_describe_flag(layout, "finish_due", &team->is_finish_due);
+    ph_describe_real(layout, "rounded_key", &team->rounded_key);
+    ph_describe_flag(layout, "following_lattice", &team->is_following_lattice);
+    ph_describe_flag(layout, "lattice_due", &team->is_lattice_due);
+    ph_describe_flag(layout, "has_decades", &team->has_decades);
+    ph_describe_flag(layout, "prefers_decades", &team->prefers_decades);
+    ph_describe_flag(layout, "noisy", &team->is_noisy);
     ph_describe_real(layout, "polished_key", &team->polished_key);
     ph_describe_real(layout, "polished_at", &team->polished_at);
     ph_describe_flag(layout, "polish_converged", &team->polish_converged);
@@ -165,6 +181,11 @@ static void describe(void *state, ph_layout *layout)
     team->work = ph_describe_scratch(layout, team->work, box->stride, sizeof *team->work);
 }
 
+static bool spans_decades(const ph_box *box, size_t j)
+{
+    return box->lower[j] > 0 && box->upper[j] >= 500 * box->lower[j] && !box->is_integer[j];
+}
+
 static void init(void *state)
 {
     ph_auto *team = state;
@@ -172,6 +193,8 @@ static void init(void *state)
         team->accounts[tactic].best_key = PH_KEY_WORST;
     team->polished_key = PH_KEY_WORST;
     team->hop_reach = 0.1;
+    for (size_t j = 0; j < team->context->box.dim; j++)
+        team->has_decades |= spans_decades(&team->context->box, j);
     ph_auto_begin(team, PH_SAMPLE, 0);
 }
 
@@ -182,6 +205,8 @@ static size_t ask_member(ph_auto *team, ph_seat_id id, double *points)
         return ph_sqp_ask(&team->sqp, points);
     case PH_SEAT_COORDINATE:
         return ph_coordinate_ask(&team->coordinate, points);
+    case PH_SEAT_LATTICE:
+        return ph_lattice_ask(&team->lattice, points);
     case PH_SEAT_LOCAL:
         return ph_strategy_ask(&team->local, points);
     case PH_SEAT_WIDE:
@@ -201,11 +226,18 @@ static bool tell_member(ph_auto *team, ph_seat_id id, const ph_batch *rows)
     const double record = ph_auto_record(team);
     switch (id) {
     case PH_SEAT_SQP:
+        if (team->seats[id].tactic == PH_POLISH && !team->sqp.is_scored)
+            team->is_noisy =
+                fabs(rows->key[0] - team->seats[id].record_before) > 1e-9 * fabs(rows->key[0]) &&
+                rows->key[0] < PH_KEY_INFEASIBLE;
         ph_sqp_tell(&team->sqp, rows, record);
         return team->sqp.is_done;
     case PH_SEAT_COORDINATE:
         ph_coordinate_tell(&team->coordinate, rows);
         return team->coordinate.is_done;
+    case PH_SEAT_LATTICE:
+        ph_lattice_tell(&team->lattice, rows);
+        return team->lattice.is_done;
     case PH_SEAT_LOCAL:
         ph_strategy_tell(&team->local, rows, record);
         return team->local.is_done || ph_auto_is_redundant(team, &team->local);
@@ -235,6 +267,16 @@ static void lend_rows(ph_auto *team, ph_seat_id id, ph_batch *batch, size_t limi
     seat->lent = ph_min_size(seat->rows.count - seat->returned, limit - batch->count);
     memcpy(batch->x + batch->count * stride, seat->rows.x + seat->returned * stride,
            seat->lent * stride * sizeof(double));
+    const ph_box *box = &team->context->box;
+    for (size_t j = 0; seat->is_logarithmic && j < box->dim; j++) {
+        if (!spans_decades(box, j))
+            continue;
+        const double least = ph_log(box->lower[j]), span = ph_log(box->upper[j]) - least;
+        for (size_t row = batch->count; row < batch->count + seat->lent; row++) {
+            double *x = batch->x + row * stride + j;
+            *x = ph_box_clamp(box, j, ph_exp(least + span * (*x - box->lower[j]) / box->width[j]));
+        }
+    }
     memset(batch->member + batch->count, member_of_seat[id], seat->lent);
     batch->count += seat->lent;
 }

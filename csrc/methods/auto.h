@@ -6,6 +6,7 @@
 #include "members/coordinate.h"
 #include "members/elite.h"
 #include "members/evolution.h"
+#include "members/lattice.h"
 #include "members/sqp.h"
 #include "members/strategy.h"
 
@@ -14,6 +15,7 @@ typedef enum {
     PH_SEAT_SAMPLE,
     PH_SEAT_SQP,
     PH_SEAT_COORDINATE,
+    PH_SEAT_LATTICE,
     PH_SEAT_LOCAL, /* CMA-ES with a small population */
     PH_SEAT_WIDE,  /* and with a large one */
     PH_SEAT_DE,
@@ -23,17 +25,17 @@ typedef enum {
 
 /* A tactic is a way to begin a run. The first four do not look at the best point. */
 typedef enum {
-    PH_WIDE,    /* CMA-ES over the whole box, with a larger population each time */
-    PH_EVOLVE,  /* differential evolution, longer each time */
-    PH_SPLICE,  /* differential evolution that changes a few variables at a time */
-    PH_NARROW,  /* CMA-ES with small steps from a random point */
-    PH_DESCEND, /* SQP from a random point */
-    PH_NEARBY,  /* CMA-ES around the best point */
-    PH_HOP,     /* SQP from the best point, with some variables changed */
-    PH_LINES,   /* coordinate search through the best point */
-    PH_POLISH,  /* SQP from the best point */
-    PH_FINISH,  /* CMA-ES from where SQP got stuck, in the shape of its Hessian */
-    PH_SAMPLE,  /* random points */
+    PH_WIDE,      /* CMA-ES over the whole box, with a larger population each time */
+    PH_EVOLVE,    /* differential evolution, longer each time */
+    PH_SPLICE,    /* differential evolution that changes a few variables at a time */
+    PH_NARROW,    /* CMA-ES with small steps from a random point */
+    PH_DESCEND,   /* SQP from a random point */
+    PH_NEARBY,    /* CMA-ES around the best point */
+    PH_HOP,       /* SQP from the best point, with some variables changed */
+    PH_LINES,     /* coordinate search through the best point */
+    PH_ROUND_OFF, /* Newton steps on the whole numbers, from the best point or near it */
+    PH_POLISH,    /* SQP from the best point */
+    PH_SAMPLE,    /* random points */
     PH_TACTICS
 } ph_tactic;
 
@@ -41,6 +43,7 @@ typedef enum {
 typedef struct ph_seat {
     size_t capacity; /* 0 if the member is switched off, or cannot work on this problem */
     bool is_running;
+    bool is_logarithmic;
     size_t tactic;
     double spent, best_key, record_before; /* of the run */
     double slice_start, slice_record, largest_gain;
@@ -62,6 +65,7 @@ typedef struct ph_auto {
 
     ph_sqp sqp;
     ph_coordinate coordinate;
+    ph_lattice lattice;
     ph_strategy local, wide;
     ph_evolution de, segments;
     ph_seat seats[PH_SEATS];
@@ -71,7 +75,10 @@ typedef struct ph_auto {
     double *start;
     bool has_start; /* `start` is where the first descent begins */
     bool is_separable;
-    bool is_finish_due;
+    double rounded_key;
+    bool is_noisy;
+    bool is_following_lattice, is_lattice_due;
+    bool has_decades, prefers_decades;
     double polished_key, polished_at; /* the record, and the evaluations, after the last polish */
     bool polish_converged;
     double hop_reach;

@@ -1,6 +1,7 @@
 /* Whose turn it is. */
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "methods/auto.h"
 
@@ -12,6 +13,11 @@
 #define W_DESCEND 0.6
 #define W_NEARBY 0.6
 #define W_HOP 1.0
+#define W_LATTICE 1.0
+#define NOISY_LOCAL 0.2
+#define NOISY_WIDE 2.0
+#define INTEGER_DE 2.0
+#define LAST_POLISH 0.0
 #define W_LINES 0.2
 #define W_SEPARABLE 3.0
 #define CREDIT_BOOST 2.0
@@ -36,10 +42,8 @@
 #define HOP_LEAST 0.01
 #define SLICE 150.0
 #define SLICE_SHARE 0.1
-#define FINISH_SLICE 0.5
 #define SIGNIFICANT 0.01
 #define WIDE_DELAY 100.0
-#define FINISH_ITERATIONS 1.0
 #define WIDE_ALLOWANCE 0.7
 
 static double dim_of(const ph_auto *team) { return (double)team->context->box.dim; }
@@ -59,8 +63,8 @@ static bool is_clearly_better(double key, double other)
 
 static double weight_of(const ph_auto *team, ph_tactic tactic)
 {
-    const double usual[] = {W_WIDE,    W_EVOLVE, W_SPLICE, W_NARROW,
-                            W_DESCEND, W_NEARBY, W_HOP,    W_LINES};
+    const double usual[] = {W_WIDE,   W_EVOLVE, W_SPLICE, W_NARROW, W_DESCEND,
+                            W_NEARBY, W_HOP,    W_LINES,  W_LATTICE};
     const ph_account *account = &team->accounts[tactic];
     if (!is_possible(team, tactic))
         return 0;
@@ -71,6 +75,10 @@ static double weight_of(const ph_auto *team, ph_tactic tactic)
         weight *= 1 + (ROUGH_SQP - 1) * team->roughness;
     if (ph_auto_seat_of(tactic) == PH_SEAT_LOCAL)
         weight *= 1 + (ROUGH_LOCAL - 1) * team->roughness;
+    if (team->is_noisy)
+        weight *= tactic == PH_WIDE ? NOISY_WIDE : tactic < PH_NARROW ? 1 : NOISY_LOCAL;
+    if (team->context->box.integers && (tactic == PH_EVOLVE || tactic == PH_SPLICE))
+        weight *= INTEGER_DE;
     if (tactic < PH_NEARBY) {
         bool is_best = account->runs > 0;
         for (size_t other = 0; other < PH_NEARBY; other++)
@@ -159,7 +167,10 @@ static bool is_polish_due(const ph_auto *team)
             : fmax(POLISH_GAP * cost *
                        (1 + POLISH_BACKOFF * team->polish_failures * team->polish_failures),
                    POLISH_SHARE * spent);
-    return spent - team->polished_at >= gap && is_possible(team, PH_POLISH) &&
+    const double left = ph_evaluations_to_plan(team->context);
+    const bool is_last_chance = left < LAST_POLISH * cost && spent - team->polished_at > left;
+    return (spent - team->polished_at >= gap || is_last_chance) &&
+           (!team->is_noisy || is_between_runs) && is_possible(team, PH_POLISH) &&
            is_clearly_better(ph_auto_record(team), team->polished_key);
 }
 
@@ -167,8 +178,7 @@ static bool keeps_turn(ph_auto *team)
 {
     ph_seat *seat = &team->seats[team->lead];
     const double slice =
-        fmax(SLICE * dim_of(team), SLICE_SHARE * (double)team->context->evaluations) *
-        (seat->tactic == PH_FINISH && seat->slice_start == 0 ? FINISH_SLICE : 1);
+        fmax(SLICE * dim_of(team), SLICE_SHARE * (double)team->context->evaluations);
     if (!seat->is_running || team->lead != PH_SEAT_LOCAL || seat->spent - seat->slice_start < slice)
         return seat->is_running;
     const double gain = seat->slice_record - ph_auto_record(team);
@@ -178,8 +188,6 @@ static bool keeps_turn(ph_auto *team)
         seat->largest_gain = fmax(seat->largest_gain, gain);
     seat->slice_start = seat->spent;
     seat->slice_record = ph_auto_record(team);
-    if (seat->tactic == PH_FINISH && !is_significant && seat->rows.count == 0)
-        ph_auto_close_run(team, PH_SEAT_LOCAL);
     return is_significant;
 }
 
@@ -189,8 +197,20 @@ ph_seat_id ph_auto_choose_lead(ph_auto *team)
         return PH_SEAT_SQP;
     if (team->accounts[PH_SAMPLE].runs == 0)
         return seat_for(team, PH_SAMPLE);
+    if (team->seats[PH_SEAT_LATTICE].is_running)
+        return PH_SEAT_LATTICE;
+    if (team->accounts[PH_ROUND_OFF].runs == 0 && team->has_start && team->polished_at >= 0 &&
+        is_possible(team, PH_ROUND_OFF) &&
+        4 * (double)team->seats[PH_SEAT_LATTICE].capacity < ph_evaluations_to_plan(team->context))
+        return seat_for(team, PH_ROUND_OFF);
     if (team->has_start && team->polished_at >= 0 && is_possible(team, PH_DESCEND))
         return seat_for(team, PH_DESCEND);
+    if (team->has_decades && team->accounts[PH_DESCEND].runs == 1 && is_possible(team, PH_DESCEND))
+        return seat_for(team, PH_DESCEND);
+    if (team->is_lattice_due && is_possible(team, PH_ROUND_OFF)) {
+        team->is_lattice_due = false;
+        return seat_for(team, PH_ROUND_OFF);
+    }
     if (is_polish_due(team))
         return seat_for(team, PH_POLISH);
     if (keeps_turn(team))
@@ -199,13 +219,8 @@ ph_seat_id ph_auto_choose_lead(ph_auto *team)
     if (team->is_nearly_separable && team->accounts[PH_LINES].runs == 0 &&
         is_possible(team, PH_LINES))
         next = PH_LINES;
-    else if (team->is_finish_due && is_possible(team, PH_FINISH))
-        next = PH_FINISH;
     else
         next = most_due(team, PH_POLISH);
-    team->is_finish_due &= next != PH_FINISH;
-    if (next == PH_FINISH)
-        team->seats[PH_SEAT_LOCAL].is_running = false;
     return (ph_seat_id)(team->lead = seat_for(team, next));
 }
 
@@ -261,7 +276,7 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
         team->roughness += fmax(ROUGH_RATE, 1 / runs) * (rough - team->roughness);
         if (seat->tactic == PH_POLISH)
             team->polish_failures = sqp->has_converged ? 0 : team->polish_failures + rough;
-        bool is_new = sqp->at.key < PH_KEY_INFEASIBLE;
+        bool is_new = sqp->at.key < PH_KEY_INFEASIBLE && !seat->is_logarithmic;
         for (size_t k = 0; k < team->optima.count; k++) {
             double far = 0;
             for (size_t j = 0; j < team->context->box.dim; j++)
@@ -272,6 +287,16 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
         if (is_new)
             ph_elite_offer(&team->optima, &(ph_batch){.x = sqp->at.x, .key = &team->sqp.at.key}, 0);
     }
+    if (id == PH_SEAT_LATTICE && team->lattice.has_hope && is_possible(team, PH_DESCEND)) {
+        memcpy(team->start, team->lattice.hope, team->context->box.stride * sizeof(double));
+        team->has_start = true;
+    }
+    if (id == PH_SEAT_SQP && team->is_following_lattice)
+        team->is_lattice_due = set_record;
+    if (id == PH_SEAT_SQP || id == PH_SEAT_LATTICE)
+        team->is_following_lattice = id == PH_SEAT_LATTICE;
+    if (set_record && seat->best_key <= record && seat->tactic < PH_NEARBY)
+        team->prefers_decades = seat->is_logarithmic;
     if (seat->tactic == PH_HOP && team->is_shaped_hop) {
         const bool came_back =
             !set_record && seat->best_key <= record + 1e-6 * (team->sqp.first_key - record);
@@ -286,7 +311,5 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
         if (set_record)
             team->polish_converged = team->sqp.has_converged;
         team->polished_at = (double)team->context->evaluations;
-        team->is_finish_due = set_record && !team->sqp.has_converged &&
-                              (double)team->sqp.iterations >= FINISH_ITERATIONS * dim_of(team);
     }
 }

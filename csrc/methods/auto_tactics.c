@@ -24,7 +24,6 @@
 #define MEASURE_FIRST 1.0
 #define MEASURE_LATER 0.0
 #define MEASURE_POLISH 0.0
-#define FINISH_RISE 10.0
 #define HOP_WARM 0.8
 #define SPLICE_LAST 2.0
 #define SPLICE_GENERATIONS 35.0
@@ -33,7 +32,6 @@
 #define NEARBY_SIGMA 0.1
 #define NEARBY_DECADES 1.5
 #define NEARBY_GROWTH 4.0
-#define FINISH_SIGMA 0.01
 #define HOP_SIGMA 0.3
 #define HOP_DECADES 1.5
 #define DE_GENERATIONS 300.0
@@ -43,10 +41,12 @@
 ph_seat_id ph_auto_seat_of(ph_tactic tactic)
 {
     static const ph_seat_id seats[PH_TACTICS] = {
-        [PH_WIDE] = PH_SEAT_WIDE,        [PH_EVOLVE] = PH_SEAT_DE,      [PH_NARROW] = PH_SEAT_LOCAL,
-        [PH_DESCEND] = PH_SEAT_SQP,      [PH_NEARBY] = PH_SEAT_LOCAL,   [PH_HOP] = PH_SEAT_SQP,
-        [PH_LINES] = PH_SEAT_COORDINATE, [PH_POLISH] = PH_SEAT_SQP,     [PH_FINISH] = PH_SEAT_LOCAL,
-        [PH_SAMPLE] = PH_SEAT_SAMPLE,    [PH_SPLICE] = PH_SEAT_SEGMENTS};
+        [PH_WIDE] = PH_SEAT_WIDE,         [PH_EVOLVE] = PH_SEAT_DE,
+        [PH_NARROW] = PH_SEAT_LOCAL,      [PH_DESCEND] = PH_SEAT_SQP,
+        [PH_NEARBY] = PH_SEAT_LOCAL,      [PH_HOP] = PH_SEAT_SQP,
+        [PH_LINES] = PH_SEAT_COORDINATE,  [PH_POLISH] = PH_SEAT_SQP,
+        [PH_ROUND_OFF] = PH_SEAT_LATTICE, [PH_SAMPLE] = PH_SEAT_SAMPLE,
+        [PH_SPLICE] = PH_SEAT_SEGMENTS};
     return seats[tactic];
 }
 
@@ -114,7 +114,8 @@ static void begin_wide(ph_auto *team, double allowance)
                                           : WIDE_FIRST * (double)team->least_size;
     size_t size = ph_min_size((size_t)wanted, ph_strategy_affordable_size(&team->wide, allowance));
     size = ph_max_size(team->least_size, size - size % PH_WORKER_GROUP);
-    if (team->shares && team->elite.count && ph_rng_uniform(&team->context->rng) < WIDE_AT_BEST)
+    if (team->shares && team->elite.count && !team->seats[PH_SEAT_WIDE].is_logarithmic &&
+        ph_rng_uniform(&team->context->rng) < WIDE_AT_BEST)
         ph_strategy_start(&team->wide, best_point(team), WIDE_BEST_SIGMA, size);
     else
         ph_strategy_start(&team->wide, NULL, WIDE_SIGMA, size);
@@ -218,13 +219,20 @@ static void begin_lines(ph_auto *team)
     ph_coordinate_resume(search, team->is_separable ? SEPARABLE_PATIENCE : LINES_PATIENCE);
 }
 
-static void begin_finish(ph_auto *team)
+static void begin_lattice(ph_auto *team)
 {
-    ph_strategy_start(&team->local, best_point(team), FINISH_SIGMA, team->least_size);
-    const double *factor =
-        team->seats[PH_SEAT_SQP].capacity ? ph_sqp_hessian_factor(&team->sqp) : NULL;
-    if (factor)
-        ph_strategy_shape(&team->local, factor, FINISH_RISE * ph_sqp_progress(&team->sqp));
+    const ph_box *box = &team->context->box;
+    ph_rng *rng = &team->context->rng;
+    double *x = memcpy(team->work, team->has_start ? team->start : best_point(team),
+                       box->stride * sizeof *x);
+    if (!team->has_start && ph_auto_record(team) >= team->rounded_key) {
+        const double reach = log_uniform(team, 0.5, 1);
+        for (size_t j = 0; j < box->dim; j++)
+            x[j] += reach * box->width[j] * (2 * ph_rng_uniform(rng) - 1);
+    }
+    team->rounded_key = team->has_start ? PH_KEY_WORST : ph_auto_record(team);
+    team->has_start = false;
+    ph_lattice_start(&team->lattice, x);
 }
 
 static size_t local_size(ph_auto *team)
@@ -243,6 +251,14 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
     seat->record_before = seat->slice_record = ph_auto_record(team);
     seat->slice_start = seat->largest_gain = 0;
     seat->rows.count = seat->returned = 0;
+    const double chance = tactic == PH_DESCEND && team->accounts[tactic].runs == 1 ? 1
+                          : team->prefers_decades                                  ? 0.8
+                                                                                   : 0.3;
+    const bool starts_anywhere = tactic < PH_NARROW ||
+                                 (tactic == PH_NARROW && team->accounts[tactic].spent > 0) ||
+                                 (tactic == PH_DESCEND && !team->has_start);
+    seat->is_logarithmic =
+        team->has_decades && starts_anywhere && ph_rng_uniform(&team->context->rng) < chance;
     switch (tactic) {
     case PH_WIDE:
         begin_wide(team, allowance);
@@ -283,8 +299,8 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
         ph_sqp_start(&team->sqp, best_point(team),
                      ph_rng_uniform(&team->context->rng) < MEASURE_POLISH ? PH_MEASURED : PH_ROUND);
         break;
-    case PH_FINISH:
-        begin_finish(team);
+    case PH_ROUND_OFF:
+        begin_lattice(team);
         break;
     default:
         break;

@@ -1,0 +1,191 @@
+/* The course of a run: a survey, the model's candidates, and the decision to go on. */
+#include "members/lattice.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/sort.h"
+
+#define SURVEY_STEP 1e-3 /* of the width */
+#define MOST_FAILURES 3
+#define MOST_ROUNDS 12
+
+size_t ph_lattice_survey_size(size_t dim)
+{
+    return ph_max_size((dim + 1) * (dim + 2) / 2, PH_LATTICE_CANDIDATES);
+}
+
+void ph_lattice_configure(ph_lattice *lattice, ph_context *context)
+{
+    lattice->context = context;
+    lattice->constraint_count = context->inequalities + context->equalities;
+    lattice->qp = (ph_quadratic){
+        .kernels = context->kernels, .dim = context->box.dim, .rows = lattice->constraint_count};
+}
+
+void ph_lattice_describe(ph_lattice *lattice, ph_layout *layout)
+{
+    const ph_box *box = &lattice->context->box;
+    const size_t n = box->dim, m = lattice->constraint_count, row = box->stride * sizeof(double);
+    ph_describe_points(layout, "lattice.centre", &lattice->centre, box, 1, 1);
+    ph_describe_real(layout, "lattice.centre_key", &lattice->centre_key);
+    ph_describe_reals(layout, "lattice.constraints", &lattice->constraints, m);
+    ph_describe_flag(layout, "lattice.surveyed", &lattice->is_surveyed);
+    ph_describe_rows(layout, "lattice.gradient", &lattice->gradient, n, 1, 1);
+    ph_describe_rows(layout, "lattice.hessian", &lattice->hessian, n, n, n);
+    ph_describe_rows(layout, "lattice.jacobian", &lattice->jacobian, n, m, m);
+    ph_describe_real(layout, "lattice.radius", &lattice->radius);
+    ph_describe_word(layout, "lattice.failures", &lattice->failures);
+    ph_describe_word(layout, "lattice.rounds", &lattice->rounds);
+    ph_describe_points(layout, "lattice.hope", &lattice->hope, box, 1, 1);
+    ph_describe_flag(layout, "lattice.has_hope", &lattice->has_hope);
+    ph_describe_flag(layout, "lattice.done", &lattice->is_done);
+    ph_quadratic_describe(&lattice->qp, layout);
+    lattice->factor = ph_describe_scratch(layout, lattice->factor, n, row);
+    lattice->slope = ph_describe_scratch(layout, lattice->slope, 1, row);
+    lattice->candidates =
+        ph_describe_scratch(layout, lattice->candidates, PH_LATTICE_CANDIDATES, row);
+}
+
+void ph_lattice_start(ph_lattice *lattice, const double *x)
+{
+    const ph_box *box = &lattice->context->box;
+    for (size_t j = 0; j < box->dim; j++)
+        lattice->centre[j] = ph_box_snap(box, j, x[j]);
+    lattice->radius = 1;
+    lattice->failures = lattice->rounds = 0;
+    lattice->is_surveyed = lattice->has_hope = lattice->is_done = false;
+}
+
+/* The centre; a step in each variable; each pair of these steps; and a second step in each variable
+ * that has more than two values. */
+static size_t ask_survey(const ph_lattice *lattice, double *points)
+{
+    const ph_box *box = &lattice->context->box;
+    const size_t n = box->dim, stride = box->stride, bytes = stride * sizeof *points;
+    const double *x = lattice->centre, *singles = points + stride;
+    double *point = memcpy(points, x, bytes);
+    for (size_t j = 0; j < n; j++) {
+        const double share = SURVEY_STEP * box->width[j];
+        const double step = box->is_integer[j] ? ceil(share) : share;
+        point = memcpy(point + stride, x, bytes);
+        point[j] = ph_box_snap(box, j, x[j] + step <= box->upper[j] ? x[j] + step : x[j] - step);
+    }
+    for (size_t j = 0; j < n; j++)
+        for (size_t k = j + 1; k < n; k++) {
+            point = memcpy(point + stride, singles + j * stride, bytes);
+            point[k] = singles[k * stride + k];
+        }
+    for (size_t j = 0; j < n; j++) {
+        if (ph_box_is_binary(box, j))
+            continue;
+        const double step = singles[j * stride + j] - x[j];
+        const bool fits = ph_box_clamp(box, j, x[j] - step) == x[j] - step;
+        point = memcpy(point + stride, x, bytes);
+        point[j] = ph_box_snap(box, j, fits ? x[j] - step : x[j] + 2 * step);
+    }
+    return (size_t)(point - points) / stride + 1;
+}
+
+size_t ph_lattice_ask(ph_lattice *lattice, double *points)
+{
+    const ph_box *box = &lattice->context->box;
+    if (!lattice->is_surveyed)
+        return ask_survey(lattice, points);
+    ph_lattice_find_candidates(lattice);
+    memcpy(points, lattice->centre, box->stride * sizeof *points);
+    for (size_t i = 0; i < lattice->found; i++) {
+        const double *step = lattice->candidates + i * box->stride;
+        for (size_t j = 0; j < box->dim; j++)
+            points[i * box->stride + j] =
+                ph_box_snap(box, j, lattice->centre[j] + step[j] * ph_lattice_unit(box, j));
+    }
+    return ph_max_size(lattice->found, 1);
+}
+
+static double step_of(const ph_lattice *lattice, const ph_batch *batch, size_t row, size_t j)
+{
+    const ph_box *box = &lattice->context->box;
+    return (batch->x[row * box->stride + j] - lattice->centre[j]) / ph_lattice_unit(box, j);
+}
+
+/* Fits a parabola to each quantity along variable j, through the centre and two rows. */
+static void read_line(ph_lattice *lattice, const ph_batch *batch, size_t j, size_t second)
+{
+    const size_t stride = lattice->context->box.stride, m = lattice->constraint_count;
+    const size_t first = 1 + j;
+    const double a = step_of(lattice, batch, first, j), b = step_of(lattice, batch, second, j);
+    for (size_t i = 0; i <= m; i++) {
+        const double *values = i < m ? batch->constraints + i : batch->value;
+        const size_t spacing = i < m ? m : 1;
+        const double slope_a = (values[first * spacing] - values[0]) / a;
+        const double slope_b = (values[second * spacing] - values[0]) / b;
+        const double bend = a == b ? 0 : (slope_a - slope_b) / (a - b);
+        (i < m ? lattice->jacobian + i * stride : lattice->gradient)[j] = slope_a - bend * a;
+        if (i == m)
+            lattice->hessian[j * stride + j] = 2 * bend;
+    }
+}
+
+static void read_survey(ph_lattice *lattice, const ph_batch *batch)
+{
+    const ph_box *box = &lattice->context->box;
+    const size_t n = box->dim, stride = box->stride;
+    const double *f = batch->value;
+    size_t row = 1 + n;
+    for (size_t j = 0; j < n; j++)
+        for (size_t k = j + 1; k < n; k++, row++)
+            lattice->hessian[j * stride + k] = lattice->hessian[k * stride + j] =
+                ((f[row] - f[1 + j]) - (f[1 + k] - f[0])) /
+                (step_of(lattice, batch, row, j) * step_of(lattice, batch, row, k));
+    for (size_t j = 0; j < n; j++)
+        read_line(lattice, batch, j, ph_box_is_binary(box, j) ? 1 + j : row++);
+    memcpy(lattice->constraints, batch->constraints, lattice->constraint_count * sizeof(double));
+    lattice->centre_key = batch->key[0];
+    lattice->is_surveyed = true;
+    for (size_t i = 0; i < batch->count; i++)
+        lattice->is_done |= f[i] >= PH_KEY_WORST;
+}
+
+/* The longest move from the centre to x, in widths; 0 if no whole number moves. */
+static double reach_of(const ph_lattice *lattice, const double *x)
+{
+    const ph_box *box = &lattice->context->box;
+    double reach = 0;
+    bool is_new = false;
+    for (size_t j = 0; j < box->dim; j++) {
+        reach = ph_greater(fabs(x[j] - lattice->centre[j]) / box->width[j], reach);
+        is_new |= box->is_integer[j] && x[j] != lattice->centre[j];
+    }
+    return is_new ? reach : 0;
+}
+
+static void read_candidates(ph_lattice *lattice, const ph_batch *batch)
+{
+    const size_t stride = lattice->context->box.stride, bytes = stride * sizeof(double);
+    const size_t best = ph_argmin(lattice->context->kernels, batch->key, batch->count);
+    const double *x = batch->x + best * stride;
+    if (batch->key[best] < lattice->centre_key && reach_of(lattice, x) > 0) {
+        lattice->radius = fmax(lattice->radius, 2 * reach_of(lattice, x));
+        memcpy(lattice->centre, x, bytes);
+        lattice->is_surveyed = lattice->has_hope = false;
+        lattice->failures = 0;
+        lattice->is_done = ++lattice->rounds >= MOST_ROUNDS;
+        return;
+    }
+    const double reach = reach_of(lattice, batch->x);
+    if (reach > 0) {
+        memcpy(lattice->hope, batch->x, bytes);
+        lattice->has_hope = true;
+    }
+    lattice->radius = reach / 4;
+    lattice->is_done = reach == 0 || ++lattice->failures >= MOST_FAILURES;
+}
+
+void ph_lattice_tell(ph_lattice *lattice, const ph_batch *batch)
+{
+    if (lattice->is_surveyed)
+        read_candidates(lattice, batch);
+    else
+        read_survey(lattice, batch);
+}
