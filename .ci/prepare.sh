@@ -1,5 +1,9 @@
 # Installs the system packages that are missing, and enters a virtual environment with the tools.
-unset PYTHONPATH PYHYBRID_SIMD
+unset PYTHONPATH PYHYBRID_SIMD PYTHONDONTWRITEBYTECODE
+# Bytecode is written for the modules that get imported, which is a small part of those installed.
+export PIP_COMPILE=false PIP_DISABLE_PIP_VERSION_CHECK=1
+# Idle BLAS threads spin, and take time from the steps that run beside them.
+export OPENBLAS_NUM_THREADS=1
 
 missing=()
 for package in build-essential ccache clang git libclang-rt-dev pkg-config \

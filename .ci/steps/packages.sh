@@ -18,7 +18,7 @@ rm -rf "$CI_WORK/packages" && mkdir "$CI_WORK/packages" && cd "$CI_WORK/packages
 # Usage: try_install NAME PYTHON PIP-ARGUMENTS
 try_install() {
     "$2" -m venv "$1"
-    quietly "$1/bin/pip" install --no-compile "${@:3}"
+    quietly "$1/bin/pip" install "${@:3}"
     echo "$1:"
     "$1/bin/pyhybrid" run rastrigin --dim 30 --method gaabc --seed 1 --json >"$1.json"
     "$1/bin/python" "$CHECKOUT/.ci/use_installed.py" "$1.json"

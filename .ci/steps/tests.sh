@@ -1,3 +1,3 @@
 # The README's test command. Warnings are errors here, though not in a user's build.
-CFLAGS="-Wall -Wextra -Werror" pip install -q ".[test]"
-pytest
+time CFLAGS="-Wall -Wextra -Werror" quietly pip install ".[test]"
+time pytest --durations=15

@@ -39,7 +39,8 @@ struct ph_method {
 
     /* Takes the options, each in range and in the table's order, and sets `capacity` to the largest
      * batch. Returns NULL, or a sentence that names the options that do not fit together. It sets
-     * only what follows from the settings, since a load runs it too. `context` outlives the state. */
+     * only what follows from the settings, since a load runs it too. `context` outlives the state.
+     */
     const char *(*configure)(void *state, ph_context *context, const double *options,
                              size_t *capacity);
     /* Names every array and every field that changes. A save can fall between ask and tell. */

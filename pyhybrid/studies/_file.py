@@ -105,8 +105,8 @@ def _check(contents: Contents) -> None:
     _expect(0 < len(set(methods)) == len(methods), "study.methods", "distinct names", methods)
     _expect(0 < len(dims) == len(contents.problems), "study.problems", "distinct", list(dims))
     for i, problem in enumerate(contents.problems):
-        for key, value in ("f_opt", problem.f_opt), ("target", problem.target):
-            _expect(math.isfinite(value or 0), f"study.problems[{i}].{key}", "finite", value)
+        for name, value in ("f_opt", problem.f_opt), ("target", problem.target):
+            _expect(math.isfinite(value or 0), f"study.problems[{i}].{name}", "finite", value)
     seen = set()
     for i, run in enumerate(contents.runs):
         where, key = f"study.runs[{i}]", (run.method, run.problem, run.index)

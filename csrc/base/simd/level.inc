@@ -7,8 +7,8 @@
 
 #include "base/simd/formulas.inc"
 #include "base/simd/linear.inc"
-#include "base/simd/sampling.inc"
 #include "base/simd/ranking.inc"
+#include "base/simd/sampling.inc"
 #include "base/simd/variation.inc"
 
 const ph_kernels PH_TABLE = {
