@@ -1,6 +1,7 @@
 # NumPy arrays as C reads and writes them.
 
 cimport numpy as cnp
+from libc.string cimport memcpy
 
 
 cdef inline double *doubles(cnp.ndarray array, size_t count) except NULL:
@@ -17,6 +18,12 @@ cdef inline double *doubles(cnp.ndarray array, size_t count) except NULL:
 
 cdef inline cnp.ndarray new_vector(cnp.npy_intp size, int dtype):
     return cnp.PyArray_EMPTY(1, &size, dtype, False)
+
+
+cdef inline cnp.ndarray copied_vector(const double *numbers, size_t size):
+    vector = new_vector(size, cnp.NPY_DOUBLE)
+    memcpy(cnp.PyArray_DATA(vector), numbers, size * sizeof(double))
+    return vector
 
 
 cdef inline cnp.ndarray new_matrix(cnp.npy_intp rows, cnp.npy_intp columns):

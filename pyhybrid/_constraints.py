@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyhybrid._checks import Floats, as_floats, real_array, real_number, show
+from pyhybrid._constraint_rows import ConstraintRows
 from pyhybrid._space import Space
 
 _UNKNOWN = -1
@@ -156,11 +157,10 @@ def _probe(constraint: Constraint, space: Space, vectorized: bool, skips_errors:
     ) from errors[0]
 
 
-class Constraints:
+class Constraints(ConstraintRows):
     """Constraints whose sizes are known. `call` runs the user's code; `row` reads its output."""
 
     def __init__(self, parts: list[Constraint]) -> None:
-        self.parts = parts
         lowers, uppers = [], []
         for part in parts:
             if part.lower.size not in (1, part.size):
@@ -174,32 +174,15 @@ class Constraints:
         at_least = np.flatnonzero((lower > -np.inf) & (lower < upper))
         equal = np.flatnonzero(lower == upper)
         self.inequalities, self.equalities = len(at_most) + len(at_least), len(equal)
-        self.width = self.inequalities + self.equalities
-        self._size = len(lower)
-        self._source = np.concatenate([at_most, at_least, equal])
-        self._limit = np.concatenate([upper[at_most], lower[at_least], upper[equal]])
-        self._sign = np.repeat([1.0, -1.0, 1.0], [len(at_most), len(at_least), len(equal)])
+        super().__init__(
+            parts,
+            source=np.concatenate([at_most, at_least, equal]),
+            limit=np.concatenate([upper[at_most], lower[at_least], upper[equal]]),
+            sign=np.repeat([1.0, -1.0, 1.0], [len(at_most), len(at_least), len(equal)]),
+        )
 
-    def call(self, x: Floats) -> list[object]:
-        return [part.fun(x.copy(), *part.args) for part in self.parts]
-
-    def row(self, outputs: list[object]) -> Floats:
-        values = np.empty(self._size)
-        at = 0
-        for part, returned in zip(self.parts, outputs, strict=True):
-            if isinstance(returned, float) and part.size == 1:
-                values[at] = returned
-                at += 1
-                continue
-            array = part.values(returned)
-            if array.size != part.size:
-                raise ValueError(
-                    f"{part.name} returned {array.size} values, but {part.size} before"
-                )
-            values[at : at + array.size] = array
-            at += array.size
-        row: Floats = (values[self._source] - self._limit) * self._sign
-        return row
+    def __reduce__(self) -> tuple[type["Constraints"], tuple[list[Constraint]]]:
+        return Constraints, (self.parts,)
 
 
 def probe_constraints(

@@ -1,6 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from pyhybrid cimport capi as c
+from pyhybrid._constraint_rows cimport ConstraintRows
 
 
 cdef struct Rows:
@@ -12,7 +13,7 @@ cdef struct Rows:
 
 
 cdef class Scorer:
-    cdef object constraints
+    cdef ConstraintRows constraints
     cdef size_t width
     cdef bint skips_errors
     cdef c.ph_optimizer *optimizer

@@ -4,7 +4,6 @@ cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from libc.math cimport NAN
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
 
 from pyhybrid cimport capi as c
 from pyhybrid._arrays cimport doubles, new_matrix, new_vector
@@ -61,9 +60,7 @@ cdef class Scorer:
         try:
             value = self.call(rows, i)
             if self.width:
-                x = new_vector(rows.dim, cnp.NPY_DOUBLE)
-                memcpy(cnp.PyArray_DATA(x), rows.points + i * rows.stride, x.nbytes)
-                outputs = self.constraints.call(x)
+                outputs = self.constraints.call_at(rows.points + i * rows.stride, rows.dim)
         except Exception as error:
             if not self.skips_errors:
                 raise
@@ -71,12 +68,7 @@ cdef class Scorer:
         # A result of the wrong type is a mistake in the code, so it is never skipped.
         rows.values[i] = PyFloat_AS_DOUBLE(value) if PyFloat_Check(value) else one_value(value)
         if self.width:
-            row = self.constraints.row(outputs)
-            memcpy(
-                rows.constraints + i * self.width,
-                doubles(row, self.width),
-                self.width * sizeof(double),
-            )
+            self.constraints.write_row(outputs, rows.constraints + i * self.width)
         return 0
 
     cdef size_t score(self, Rows *rows) noexcept:

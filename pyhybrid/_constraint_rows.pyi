@@ -1,0 +1,11 @@
+from pyhybrid._checks import Floats
+from pyhybrid._constraints import Constraint
+
+class ConstraintRows:
+    parts: list[Constraint]
+    width: int
+    def __init__(
+        self, parts: list[Constraint], source: object, limit: Floats, sign: Floats
+    ) -> None: ...
+    def call(self, x: Floats) -> list[object]: ...
+    def row(self, outputs: list[object]) -> Floats: ...
