@@ -75,6 +75,18 @@ static size_t find_row(const ph_optimizer *optimizer, size_t from, const double 
     return from;
 }
 
+/* How many of `count` points are the rows from `row` on, given that the first is. */
+static size_t count_in_step(const ph_optimizer *optimizer, size_t row, const double *points,
+                            size_t count)
+{
+    const size_t most = ph_min_size(count, optimizer->open.rows - row);
+    size_t found = 1;
+    while (found < most &&
+           row_holds(optimizer, row + found, points + found * optimizer->space.user.dim))
+        found++;
+    return found;
+}
+
 ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, const double *values,
                   const double *constraints)
 {
@@ -89,16 +101,18 @@ ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, c
     /* If as many come back as were offered, point i is in the place of the offered row i. */
     const bool is_whole_batch = count == count_offered(optimizer);
     size_t first_wanted = open->settled, place = open->settled;
-    for (size_t i = 0; i < count; i++, points += dim) {
+    for (size_t i = 0, taken; i < count; i += taken, points += taken * dim) {
         const double *g = m ? constraints + i * m : NULL;
         first_wanted = next_wanted(open, first_wanted);
         place = next_wanted(open, place);
         const size_t row = find_row(optimizer, first_wanted, points);
+        const bool is_in_order = row == first_wanted && row < open->rows;
+        taken = is_in_order ? count_in_step(optimizer, row, points, count - i) : 1;
         if (row < open->rows) {
-            open->value[row] = values[i];
+            memcpy(open->value + row, values + i, taken * sizeof *values);
             if (m)
-                memcpy(open->batch.constraints + row * m, g, m * sizeof *g);
-            ph_take_rows(optimizer, row, 1);
+                memcpy(open->batch.constraints + row * m, g, taken * m * sizeof *g);
+            ph_take_rows(optimizer, row, taken);
             continue;
         }
         ph_take_guest(optimizer, points, values[i], g);

@@ -11,7 +11,7 @@
 static double levels(const ph_space *space, size_t k)
 {
     const size_t j = space->source[k];
-    return ph_space_greatest(space, j) - ph_space_least(space, j) + 1;
+    return space->greatest[j] - space->least[j] + 1;
 }
 
 void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *context)
@@ -21,7 +21,7 @@ void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *contex
         return;
     double points = 1;
     for (size_t j = 0; j < space->user.dim; j++)
-        points *= ph_space_greatest(space, j) - ph_space_least(space, j) + 1;
+        points *= ph_space_levels(space, j);
     const size_t most = ph_min_size(MOST_SLOTS, MOST_NUMBERS / (3 + ph_constraint_count(context)));
     memo->holds_all = points <= (double)most;
     memo->slots = memo->holds_all ? (size_t)points : most;
@@ -43,15 +43,15 @@ uint64_t ph_memo_tag(const ph_memo *memo, const ph_space *space, const double *p
         const size_t j = space->source[k];
         const double x = point[j] + 0.0;
         if (memo->holds_all) {
-            const double digit = ph_clamp(x - space->anchor[j], 0, levels(space, k) - 1);
+            const double digit = ph_clamp(x - space->least[j], 0, levels(space, k) - 1);
             tag = tag * (uint64_t)levels(space, k) + (uint64_t)digit;
         } else {
             uint64_t bits;
             memcpy(&bits, &x, sizeof bits);
-            tag = ph_mix(tag + PH_GOLDEN_GAMMA) ^ bits;
+            tag += ph_mix(bits + (k + 1) * PH_GOLDEN_GAMMA);
         }
     }
-    return (memo->holds_all ? tag : ph_mix(tag) >> 1) + 1;
+    return (memo->holds_all ? tag : tag >> 1) + 1;
 }
 
 bool ph_memo_recall(const ph_memo *memo, const ph_context *context, uint64_t tag, ph_batch *batch,
@@ -82,5 +82,5 @@ void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *p
         slot = slot + 1 < memo->slots ? slot + 1 : 0;
     for (size_t k = space->free; k-- > 0; slot /= (size_t)levels(space, k))
         point[space->source[k]] =
-            space->anchor[space->source[k]] + (double)(slot % (size_t)levels(space, k));
+            space->least[space->source[k]] + (double)(slot % (size_t)levels(space, k));
 }

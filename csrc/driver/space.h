@@ -14,12 +14,14 @@ typedef struct ph_space {
     bool is_identity; /* the two boxes are the same, so one row serves both */
     uint32_t *source; /* for each free variable, its index in the user's point */
     int *exponent;    /* and the power of two that it is divided by */
-    double *anchor;   /* a user's point that has the fixed variables' values */
+    /* The free variables that are whole or rescaled. */
+    uint32_t *recast;
+    size_t recast_count;
+    double *least, *greatest; /* what each of the user's variables can take */
 } ph_space;
 
-/* The least and the greatest value that the user's variable j can take. */
-double ph_space_least(const ph_space *space, size_t j);
-double ph_space_greatest(const ph_space *space, size_t j);
+/* How many values the user's variable j can take, if it is fixed or whole. */
+double ph_space_levels(const ph_space *space, size_t j);
 
 /* In this order: plan sets the sizes, describe allocates, and fill writes the method's box. */
 void ph_space_plan(ph_space *space, ph_box *box);
