@@ -14,6 +14,7 @@ from pyhybrid._problem import Problem
 _INTERVAL = 2.0  # seconds
 _WORK_PER_SAVE = 20  # a large state is saved less often, so that saving takes 5% of the time
 _ROUNDING = 1e-9  # by which another machine's value may differ
+_ORDINARY_VALUE = 1e100  # a population gives larger values only roughly
 
 
 def _score(problem: Problem, x: np.ndarray) -> tuple[float, float]:
@@ -28,15 +29,31 @@ def _score(problem: Problem, x: np.ndarray) -> tuple[float, float]:
     return float(values[0]), float(np.max(violations))
 
 
-def _changed_objective(handle: Handle, problem: Problem) -> str | None:
-    """Score the stored best point again, and say how the outcome differs, noise aside."""
+def _witness(handle: Handle) -> tuple[np.ndarray, float, float | None]:
+    """A stored point, its value and its violation if that is known.
+
+    It is the best point, unless its value is 0, as the least value of so many objectives is.
+    """
     x, value, violation, _ = handle.best()
+    if value == 0:
+        points, values, _ = handle.population()
+        sizes = np.where(abs(values) < _ORDINARY_VALUE, abs(values), 0)
+        if sizes.any():
+            return points[sizes.argmax()], float(values[sizes.argmax()]), None
+    return x, value, violation
+
+
+def _changed_objective(handle: Handle, problem: Problem) -> str | None:
+    """Score a stored point again, and say how the outcome differs, noise aside."""
+    x, value, violation = _witness(handle)
     if math.isnan(value):
         return None
     now = _score(problem, x)
     if not math.isclose(now[0], value, rel_tol=_ROUNDING):
-        change = f"objective: its best point had the value {value!r}, and now has {now[0]!r}"
-    elif not math.isclose(now[1], violation, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
+        change = f"objective: one of its points had the value {value!r}, and now has {now[0]!r}"
+    elif violation is not None and not math.isclose(
+        now[1], violation, rel_tol=_ROUNDING, abs_tol=_ROUNDING
+    ):
         change = f"constraints: its best point violated them by {violation!r}, now by {now[1]!r}"
     else:
         return None

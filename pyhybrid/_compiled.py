@@ -47,6 +47,8 @@ def _ctypes_name(kind: Any) -> str:
     name = str(getattr(kind, "__name__", kind))
     if name.startswith("LP_"):
         return f"{_ctypes_name(kind._type_)} *"
+    if getattr(kind, "_dtype_", None) is not None:  # from numpy.ctypeslib.ndpointer
+        return f"{'double' if kind._dtype_ == 'float64' else kind._dtype_} *"
     return "void *" if name == "c_void_p" else name.removeprefix("c_")
 
 

@@ -5,8 +5,8 @@ project(pyhybrid_tests LANGUAGES C)
 option(PYHYBRID_FUZZ "Build the libFuzzer target, which needs clang" OFF)
 
 set(CMAKE_C_STANDARD 11)
-add_compile_options(-Wall -Wextra -ffp-contract=off)
 add_subdirectory(../../csrc core)
+add_compile_options(-Wall -Wextra -ffp-contract=off)
 find_package(Threads REQUIRED)
 enable_testing()
 

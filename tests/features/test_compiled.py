@@ -125,3 +125,15 @@ def test_a_null_pointer_and_args_are_refused():
         pyhybrid.minimize(OURS(), BOX)
     with pytest.raises(TypeError, match="takes no args"):
         pyhybrid.minimize(OURS(pointed_bowl), BOX, args=(np.ones(3),))
+
+
+def test_numpys_pointer_type_counts_as_a_pointer():
+    def declared_with(dtype):
+        signature = CFUNCTYPE(c_double, c_size_t, np.ctypeslib.ndpointer(dtype), c_void_p)
+        return ctypes.cast(fun, signature)
+
+    fun = OURS(pointed_bowl)
+    result = pyhybrid.minimize(declared_with(np.float64), BOX, **QUICK)
+    assert bits(result) == bits(pyhybrid.minimize(bowl, BOX, **QUICK))
+    with pytest.raises(TypeError, match=r"float32 \*"):
+        pyhybrid.minimize(declared_with(np.float32), BOX)
