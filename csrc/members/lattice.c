@@ -8,6 +8,7 @@
 
 #define SURVEY_STEP 1e-3 /* of the width */
 #define MOST_FAILURES 3
+#define MOST_LEAPS 4
 #define MOST_ROUNDS 12
 
 size_t ph_lattice_survey_size(size_t dim)
@@ -36,6 +37,8 @@ void ph_lattice_describe(ph_lattice *lattice, ph_layout *layout)
     ph_describe_rows(layout, "lattice.jacobian", &lattice->jacobian, n, m, m);
     ph_describe_real(layout, "lattice.radius", &lattice->radius);
     ph_describe_word(layout, "lattice.failures", &lattice->failures);
+    ph_describe_word(layout, "lattice.leaps", &lattice->leaps);
+    ph_describe_real(layout, "lattice.best_key", &lattice->best_key);
     ph_describe_word(layout, "lattice.rounds", &lattice->rounds);
     ph_describe_points(layout, "lattice.hope", &lattice->hope, box, 1, 1);
     ph_describe_flag(layout, "lattice.has_hope", &lattice->has_hope);
@@ -53,7 +56,8 @@ void ph_lattice_start(ph_lattice *lattice, const double *x)
     for (size_t j = 0; j < box->dim; j++)
         lattice->centre[j] = ph_box_snap(box, j, x[j]);
     lattice->radius = 1;
-    lattice->failures = lattice->rounds = 0;
+    lattice->failures = lattice->rounds = lattice->leaps = 0;
+    lattice->best_key = PH_KEY_WORST;
     lattice->is_surveyed = lattice->has_hope = lattice->is_done = false;
 }
 
@@ -160,23 +164,44 @@ static double reach_of(const ph_lattice *lattice, const double *x)
     return is_new ? reach : 0;
 }
 
+static void move_to(ph_lattice *lattice, const double *x)
+{
+    lattice->radius = fmax(lattice->radius, 2 * reach_of(lattice, x));
+    memcpy(lattice->centre, x, lattice->context->box.stride * sizeof *x);
+    lattice->is_surveyed = false;
+    lattice->failures = 0;
+    lattice->is_done = ++lattice->rounds >= MOST_ROUNDS;
+}
+
+/* A move to a whole point that is infeasible, but promising, is a leap: the constraints are curved,
+ * and the next survey can mend that. */
+static bool is_worth_a_leap(const ph_lattice *lattice, const ph_batch *batch, size_t row)
+{
+    return lattice->leaps < MOST_LEAPS && batch->key[row] > PH_KEY_INFEASIBLE &&
+           batch->value[row] < lattice->best_key;
+}
+
 static void read_candidates(ph_lattice *lattice, const ph_batch *batch)
 {
-    const size_t stride = lattice->context->box.stride, bytes = stride * sizeof(double);
+    const size_t stride = lattice->context->box.stride;
     const size_t best = ph_argmin(lattice->context->kernels, batch->key, batch->count);
-    const double *x = batch->x + best * stride;
-    if (batch->key[best] < lattice->centre_key && reach_of(lattice, x) > 0) {
-        lattice->radius = fmax(lattice->radius, 2 * reach_of(lattice, x));
-        memcpy(lattice->centre, x, bytes);
-        lattice->is_surveyed = lattice->has_hope = false;
-        lattice->failures = 0;
-        lattice->is_done = ++lattice->rounds >= MOST_ROUNDS;
+    if (batch->key[best] < lattice->centre_key && reach_of(lattice, batch->x + best * stride) > 0) {
+        move_to(lattice, batch->x + best * stride);
         return;
     }
-    const double reach = reach_of(lattice, batch->x);
-    if (reach > 0) {
-        memcpy(lattice->hope, batch->x, bytes);
+    size_t row = 0;
+    while (row + 1 < batch->count && reach_of(lattice, batch->x + row * stride) == 0 &&
+           lattice->centre_key < PH_KEY_INFEASIBLE)
+        row++;
+    const double *favourite = batch->x + row * stride, reach = reach_of(lattice, favourite);
+    if (reach > 0 || lattice->centre_key > PH_KEY_INFEASIBLE) {
+        memcpy(lattice->hope, favourite, stride * sizeof(double));
         lattice->has_hope = true;
+    }
+    if (reach > 0 && is_worth_a_leap(lattice, batch, row)) {
+        lattice->leaps++;
+        move_to(lattice, favourite);
+        return;
     }
     lattice->radius = reach / 4;
     lattice->is_done = reach == 0 || ++lattice->failures >= MOST_FAILURES;
@@ -184,6 +209,8 @@ static void read_candidates(ph_lattice *lattice, const ph_batch *batch)
 
 void ph_lattice_tell(ph_lattice *lattice, const ph_batch *batch)
 {
+    for (size_t row = 0; row < batch->count; row++)
+        lattice->best_key = ph_lesser(batch->key[row], lattice->best_key);
     if (lattice->is_surveyed)
         read_candidates(lattice, batch);
     else

@@ -17,7 +17,8 @@ typedef struct ph_lattice {
     bool is_surveyed;
     double *gradient, *hessian, *jacobian; /* per unit of a whole number, per width of the others */
     double radius;                         /* in widths */
-    uint64_t failures, rounds;
+    uint64_t failures, rounds, leaps;
+    double best_key; /* of the run */
     /* The model's favourite, if that did not beat the centre. Its real variables may be at fault.
      */
     double *hope;

@@ -71,7 +71,10 @@ static void set_limits(ph_lattice *lattice)
         const bool is_equality = i >= context->inequalities;
         const double allowed = is_equality ? context->tolerance / 2 : 0;
         qp->lower[box->dim + i] = is_equality ? -allowed - lattice->constraints[i] : -INFINITY;
-        qp->upper[box->dim + i] = allowed - lattice->constraints[i];
+        double margin = 0; /* keeps real variables inside, rounding or not */
+        for (size_t j = 0; !is_equality && j < box->dim; j++)
+            margin += box->is_integer[j] ? 0 : 1e-9 * fabs(lattice->jacobian[i * box->stride + j]);
+        qp->upper[box->dim + i] = allowed - margin - lattice->constraints[i];
     }
 }
 

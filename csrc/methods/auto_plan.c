@@ -17,7 +17,8 @@
 #define NOISY_LOCAL 0.2
 #define NOISY_WIDE 2.0
 #define INTEGER_DE 2.0
-#define LAST_POLISH 0.0
+#define LAST_POLISH 4.0
+#define STICKY 0.7
 #define W_LINES 0.2
 #define W_SEPARABLE 3.0
 #define CREDIT_BOOST 2.0
@@ -137,7 +138,12 @@ static ph_tactic most_due(const ph_auto *team, size_t candidates)
         const ph_tactic tactic = (ph_tactic)k;
         const double weight = weight_of(team, tactic);
         const double turn =
-            (team->accounts[tactic].spent + FORESIGHT * expected_cost(team, tactic)) / weight;
+            (team->accounts[tactic].spent -
+             (tactic < PH_NARROW && STICKY < 5 && team->seats[ph_auto_seat_of(tactic)].is_running
+                  ? STICKY * team->seats[ph_auto_seat_of(tactic)].spent
+                  : 0) +
+             FORESIGHT * expected_cost(team, tactic)) /
+            weight;
         if (weight > 0 && turn < earliest && team->seats[ph_auto_seat_of(tactic)].lent == 0) {
             earliest = turn;
             due = tactic;
@@ -179,7 +185,8 @@ static bool keeps_turn(ph_auto *team)
     ph_seat *seat = &team->seats[team->lead];
     const double slice =
         fmax(SLICE * dim_of(team), SLICE_SHARE * (double)team->context->evaluations);
-    if (!seat->is_running || team->lead != PH_SEAT_LOCAL || seat->spent - seat->slice_start < slice)
+    if (!seat->is_running || (team->lead != PH_SEAT_LOCAL && STICKY > 5) ||
+        seat->spent - seat->slice_start < slice)
         return seat->is_running;
     const double gain = seat->slice_record - ph_auto_record(team);
     const bool is_significant = is_clearly_better(ph_auto_record(team), seat->slice_record) &&
@@ -291,8 +298,8 @@ void ph_auto_close_run(ph_auto *team, ph_seat_id id)
         memcpy(team->start, team->lattice.hope, team->context->box.stride * sizeof(double));
         team->has_start = true;
     }
-    if (id == PH_SEAT_SQP && team->is_following_lattice)
-        team->is_lattice_due = set_record;
+    if (id == PH_SEAT_SQP && (team->is_following_lattice || seat->tactic != PH_POLISH))
+        team->is_lattice_due |= set_record;
     if (id == PH_SEAT_SQP || id == PH_SEAT_LATTICE)
         team->is_following_lattice = id == PH_SEAT_LATTICE;
     if (set_record && seat->best_key <= record && seat->tactic < PH_NEARBY)

@@ -24,6 +24,11 @@
 #define MEASURE_FIRST 1.0
 #define MEASURE_LATER 0.0
 #define MEASURE_POLISH 0.0
+#define WIDE_AT_MEAN 0.5
+#define MEAN_SIGMA 1.5
+#define DE_MIGRANTS 0.0
+#define SPLICE_MIGRANTS 0.0
+#define DE_LATE 0.0
 #define HOP_WARM 0.8
 #define SPLICE_LAST 2.0
 #define SPLICE_GENERATIONS 35.0
@@ -114,8 +119,24 @@ static void begin_wide(ph_auto *team, double allowance)
                                           : WIDE_FIRST * (double)team->least_size;
     size_t size = ph_min_size((size_t)wanted, ph_strategy_affordable_size(&team->wide, allowance));
     size = ph_max_size(team->least_size, size - size % PH_WORKER_GROUP);
-    if (team->shares && team->elite.count && !team->seats[PH_SEAT_WIDE].is_logarithmic &&
-        ph_rng_uniform(&team->context->rng) < WIDE_AT_BEST)
+    if (team->shares && team->optima.count > 3 && !team->seats[PH_SEAT_WIDE].is_logarithmic &&
+        ph_rng_uniform(&team->context->rng) < WIDE_AT_MEAN) {
+        const ph_box *box = &team->context->box;
+        const size_t count = ph_min_size(team->optima.count, 8);
+        double squares = 0;
+        for (size_t j = 0; j < box->dim; j++) {
+            double mean = 0;
+            for (size_t k = 0; k < count; k++)
+                mean += ph_elite_point(&team->optima, k)[j] / (double)count;
+            team->work[j] = ph_box_clamp(box, j, mean);
+            for (size_t k = 0; k < count; k++)
+                squares += pow((ph_elite_point(&team->optima, k)[j] - mean) / box->width[j], 2);
+        }
+        ph_strategy_start(&team->wide, team->work,
+                          fmin(WIDE_SIGMA, MEAN_SIGMA * sqrt(squares / (double)(count * box->dim))),
+                          size);
+    } else if (team->shares && team->elite.count && !team->seats[PH_SEAT_WIDE].is_logarithmic &&
+               ph_rng_uniform(&team->context->rng) < WIDE_AT_BEST)
         ph_strategy_start(&team->wide, best_point(team), WIDE_BEST_SIGMA, size);
     else
         ph_strategy_start(&team->wide, NULL, WIDE_SIGMA, size);
@@ -128,6 +149,8 @@ static void begin_evolution(ph_auto *team, double allowance)
     const size_t size = (size_t)ph_clamp(allowance / (DE_GENERATIONS * sqrt(dim / 10)),
                                          2 * (double)team->least_size, 1e6);
     ph_evolution_start(&team->de, size, (size_t)(DE_LAST * (double)team->least_size), allowance);
+    for (size_t k = 0; k < team->optima.count && (double)k < DE_MIGRANTS; k++)
+        ph_evolution_adopt(&team->de, ph_elite_point(&team->optima, k), team->optima.keys[k]);
 }
 
 static void begin_descent(ph_auto *team)
@@ -271,6 +294,9 @@ void ph_auto_begin(ph_auto *team, ph_tactic tactic, double allowance)
                                  allowance / (SPLICE_GENERATIONS * (double)team->context->box.dim));
         ph_evolution_start(&team->segments, (size_t)size,
                            (size_t)(SPLICE_LAST * (double)team->least_size), allowance);
+        for (size_t k = 0; k < team->optima.count && (double)k < SPLICE_MIGRANTS; k++)
+            ph_evolution_adopt(&team->segments, ph_elite_point(&team->optima, k),
+                               team->optima.keys[k]);
         break;
     }
     case PH_NARROW:
