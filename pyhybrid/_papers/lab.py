@@ -106,7 +106,8 @@ def claims_table(study: Study, claims: Mapping[str, Callable[[str], Cell]]) -> T
     ]
     text = (
         "One method beats another if a Mann-Whitney test says so at 5%, with Holm's correction for "
-        "all pairs of the experiment. 'Reversed' means that the other one wins, and 'not shown' "
-        "that the test finds no difference."
+        "all pairs of the experiment. Successes rank first, by their cost, so a method that is "
+        "usually quicker can beat one that is more reliable. 'Reversed' means that the other one "
+        "wins, and 'not shown' that the test finds no difference."
     )
     return Table("claims", "The claims", text, rows, labels=1)

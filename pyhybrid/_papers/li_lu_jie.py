@@ -1,6 +1,7 @@
 """Li, Lu and Jie's comparison of hcga with cga, and their study of islands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from statistics import fmean
 from typing import Any
@@ -10,13 +11,15 @@ from pyhybrid._papers.lab import Lab, claims_table, shift_table, success_table, 
 from pyhybrid._papers.report import Part, Plot, Table
 from pyhybrid.studies import Study
 from pyhybrid.studies._display import interval_text
+from pyhybrid.studies._statistics import ALPHA
 from pyhybrid.studies._tables import Cell
 
 RUNS, GENERATIONS, EVALUATIONS = 100, 10_000, 1_000_000
 _QUICK_LIMITS = 2000, 200_000
 _SHIFTED_RUNS, _RASTRIGIN_RUNS = 50, 20  # fewer, as many of these last to the limit
 ISLANDS, USUAL_ISLANDS, POPULATIONS = (2, 4, 8, 16), 8, (200, 400, 800, 1600)
-TAKEOVER_GENERATIONS = 400
+TAKEOVER_GENERATIONS, _ONE_TORUS_GENERATIONS = 400, 60
+_COMPARED_GENERATION = 100  # later, the bin edge at the optimum decides the diversity
 PROBLEMS = {
     f"F{number} {name}": functions.get(name)
     for number, name in enumerate(["schaffer_f6", "needle", "griewank", "sphere"], 1)
@@ -107,18 +110,18 @@ def _paper_tables(study: Study) -> Iterator[Table]:
     )
 
 
-def takeover_study(lab: Lab, methods: dict[str, Any], runs: int = RUNS) -> Study:
+def takeover_study(lab: Lab, methods: dict[str, Any], limit: int = TAKEOVER_GENERATIONS) -> Study:
     """Selection and migration alone. The values of a random start all differ, so one is best."""
     only = {
         name: (it, {**options, "selection_only": True}) for name, (it, options) in methods.items()
     }
     problem = {"selection and migration alone": functions.get("sphere", dim=2)}
     settings: dict[str, Any] = {
-        "max_iter": TAKEOVER_GENERATIONS,
+        "max_iter": limit,
         "tolerance": None,
         "instruments": "takeover",
     }
-    return lab.compare(only, problem, runs, **settings)
+    return lab.compare(only, problem, RUNS, **settings)
 
 
 def takeover_times(study: Study, method: str) -> list[float]:
@@ -162,7 +165,7 @@ def _takeover_figures(one_torus: Study, by_islands: Study, by_size: Study) -> It
         for method in study.methods
         for times in [takeover_times(study, method)]
     ]
-    text = f"The mean over the runs that were taken over in {TAKEOVER_GENERATIONS} generations."
+    text = "The mean over the runs that were taken over within their figure."
     yield Table("takeover", "Takeover times", text, rows, labels=1)
 
 
@@ -192,6 +195,16 @@ def _diversity_figures(studies: dict[str, Study]) -> Iterator[Part]:
     yield Table("diversity", "Diversity", "Means at three generations, and over all of them.", rows)
 
 
+def _succeeds_more(study: Study, problem: str) -> str:
+    from scipy.stats import fisher_exact
+
+    summaries = [study.summary(method, problem) for method in (_HCGA, "cga")]
+    odds, p = fisher_exact([[it.successes, it.stuck] for it in summaries])
+    if p >= ALPHA / len(PROBLEMS):  # Bonferroni's correction
+        return "not shown"
+    return "yes" if odds > 1 else "reversed"
+
+
 def _claims(
     study: Study, at_equal_cost: Study, shifted: Study, takeover: Study, diversity: dict[str, Study]
 ) -> Table:
@@ -207,13 +220,16 @@ def _claims(
         times = [fmean(takeover_times(takeover, it) or [float("inf")]) for it in takeover.methods]
         return "yes" if all(few < many for few, many in pairwise(times)) else "no"
 
-    def keeps_diversity(problem: str) -> str | None:
+    def diversity_rises(methods: Sequence[str], problem: str) -> str | None:
         if problem not in diversity:
             return None
-        hybrid, plain = (_mean_diversity(diversity[problem], it) for it in (_HCGA, "cga"))
-        return "yes" if hybrid > plain else "no"
+        means = [_mean_diversity(diversity[problem], it, _COMPARED_GENERATION) for it in methods]
+        return "yes" if all(low < high for low, high in pairwise(means)) else "no"
 
-    claims: dict[str, Any] = {"hcga succeeds in every run": always_succeeds}
+    claims: dict[str, Any] = {
+        "hcga succeeds in every run": always_succeeds,
+        "hcga succeeds more often than cga (Fisher's test)": partial(_succeeds_more, study),
+    }
     for name, method in (("hcga", _HCGA), ("hcga greedy", _GREEDY)):
         for when, it in (
             ("", study),
@@ -223,7 +239,9 @@ def _claims(
             claims[f"{name} beats cga{when}"] = verdict(it, method, "cga")
     claims["No other number of islands beats 8"] = no_other_count_wins
     claims["More islands slow the takeover (on any function)"] = takeover_slows
-    claims["hcga keeps more diversity than cga, on average"] = keeps_diversity
+    when = f"at generation {_COMPARED_GENERATION}"
+    claims[f"hcga has more diversity than cga {when}"] = partial(diversity_rises, ["cga", _HCGA])
+    claims[f"More islands have more diversity {when}"] = partial(diversity_rises, takeover.methods)
     return claims_table(study, claims)
 
 
@@ -242,7 +260,7 @@ def experiments(lab: Lab) -> Iterator[Part]:
 
     sizes = {f"{it:,} cells": ("hcga", {"pop_size": it, "islands": 8}) for it in POPULATIONS}
     by_islands = takeover_study(lab, hybrids(greedy=False))
-    one_torus = takeover_study(lab, {"cga": ("cga", {})})
+    one_torus = takeover_study(lab, {"cga": ("cga", {})}, _ONE_TORUS_GENERATIONS)
     yield from _takeover_figures(one_torus, by_islands, takeover_study(lab, sizes))
 
     watched: dict[str, Any] = {"tolerance": None, "instruments": "diversity", "least_runs": 1}

@@ -50,7 +50,7 @@ def experiments(lab: Lab) -> Iterator[Part]:
         "The paper plots the mean value against generations for GA, ABC and GAABC, and gives no "
         "numbers. Its text says that GAABC converges faster and to lower values, almost linearly "
         "on the sphere and most clearly on quartic. Our lines are means too, and each band holds "
-        "the middle half of the runs.",
+        "the middle half of the runs. One slow run can lift a mean above its band.",
         "convergence",
         late,
         {"against": "generations", "average": "mean"},
