@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import timedelta
-from typing import TypeAlias
+from typing import SupportsIndex, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pyhybrid._handle import Handle
 from pyhybrid._methods import encode_method
 
 Seed: TypeAlias = (
-    "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
+    "SupportsIndex | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
 )
 Stops: TypeAlias = dict[str, float | None]
 

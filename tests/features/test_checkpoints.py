@@ -91,6 +91,7 @@ def test_another_problem_is_refused(path, said, changes):
 @pytest.mark.parametrize("more", [{}, {"integrality": [1, 0, 0], "constraints": lambda x: -x[1]}])
 def test_another_objective_with_the_same_optimum_is_refused(path, method, more):
     settings = QUICK | more | {"method": method, "x0": [1, 1, 1], "checkpoint": path}
+    settings |= {"max_evals": None, "max_iter": 1}
     pyhybrid.minimize(bowl, BOX, **settings)
     with pytest.raises(ValueError, match="differs in its objective"):
         pyhybrid.minimize(lambda x: abs(x - 1).sum(), BOX, **settings)
@@ -123,7 +124,7 @@ class Model:
 def test_the_same_code_on_other_data_is_refused(path, call):
     for _ in range(2):
         pyhybrid.minimize(bounds=BOX, checkpoint=path, **call(0.0), **QUICK)
-    assert refuses(path, "one of its points", **call(1.0))
+    assert refuses(path, "differs in its (objective|constraints): ", **call(1.0))
 
 
 @pytest.mark.parametrize("noise", [0, 1])
