@@ -10,6 +10,9 @@ def build_info() -> dict[str, str | int]:
 
     The level is "baseline", "avx2", "avx512", "neon" or "plain". The environment variable
     ``PYHYBRID_SIMD`` caps it.
+
+    >>> sorted(build_info())
+    ['format_version', 'simd', 'version']
     """
     return {
         "version": _registry.VERSION,

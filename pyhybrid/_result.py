@@ -52,6 +52,11 @@ class History:
         nfev: The number of the evaluation that made each, from 1.
         nit: The generation in which it came, where the first population is 0.
         fun: The value that it reached.
+
+    >>> import pyhybrid
+    >>> result = pyhybrid.minimize(lambda x: x[0], [(0, 9)], x0=[[7], [8], [2]], max_evals=3)
+    >>> list(result.history)
+    [(1, 0, 7.0), (3, 0, 2.0)]
     """
 
     nfev: NDArray[np.int64]
@@ -97,6 +102,11 @@ class Result:
         members: For a method with members, the evaluations that each spent; else empty.
         best_member: The member that proposed `x`, or None.
         history: How the best value improved.
+
+    >>> import pyhybrid
+    >>> result = pyhybrid.minimize(lambda x: x[0], [(2, 4)], integrality=True)
+    >>> result.x, result.fun, result.nfev, result.status
+    (array([2.]), 2.0, 3, 'exhausted')
     """
 
     x: Floats

@@ -1,1 +1,1 @@
-"""The asv suite. docs/performance.md has the commands."""
+"""The asv suite. docs/benchmarks.md has the commands."""

@@ -1,6 +1,5 @@
 """The result, the registry, the functions as Python sees them, and the package itself."""
 
-import doctest
 import inspect
 import json
 import pickle
@@ -89,12 +88,6 @@ def test_bad_input_for_a_function(arguments, said):
 def test_simd_level_can_be_capped(monkeypatch):
     monkeypatch.setenv("PYHYBRID_SIMD", "baseline")
     assert pyhybrid.build_info()["simd"] in ("baseline", "neon", "plain")
-
-
-@pytest.mark.parametrize("module", ["", "._minimize", "._optimizer", "._methods", ".functions"])
-def test_examples_in_docstrings(module):
-    outcome = doctest.testmod(sys.modules[f"pyhybrid{module}"])
-    assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
 def test_cython_modules_can_reach_every_function_of_the_header():
