@@ -6,5 +6,3 @@
 
 double ph_exp(double x) { return vec_exp(x); }
 double ph_log(double x) { return vec_log(x); }
-double ph_sin(double x) { return vec_sin(x); }
-double ph_cos(double x) { return vec_cos(x); }

@@ -7,8 +7,6 @@
 
 double ph_exp(double x);
 double ph_log(double x);
-double ph_sin(double x);
-double ph_cos(double x);
 /* For base > 0. */
 static inline double ph_pow(double base, double power) { return ph_exp(power * ph_log(base)); }
 

@@ -1,5 +1,6 @@
 /* aga-pso: Yun and Gen, "A hybridization of adaptive genetic algorithm and particle swarm
- * optimization for numerical optimization functions". The steps are those of its Section 3. */
+ * optimization for numerical optimization functions". The steps are those of its Section 3.
+ * Eqs. (1) and (2) are in operators/split.c; Step 3 and Fig. 1 are in operators/genetic.c. */
 #include "methods/yun_gen.h"
 
 typedef struct {

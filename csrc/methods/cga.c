@@ -1,5 +1,6 @@
 /* cga: the cellular genetic algorithm of Section 2.1 of Li, Lu and Jie, "Hybrid multipopulation
- * cellular genetic algorithm and its performance" (2014). */
+ * cellular genetic algorithm and its performance" (2014). The steps that it shares with hcga are
+ * in operators/cellular.c. */
 #include "methods/li_lu_jie.h"
 
 static const ph_option option_table[] = {

@@ -1,6 +1,7 @@
 /* ga and aga: the simple and the adaptive genetic algorithm of Yun and Gen, "A hybridization of
  * adaptive genetic algorithm and particle swarm optimization for numerical optimization functions".
- * ga is aga without its last options, so with fixed rates. */
+ * ga is aga without its last options, so with fixed rates. The operators and Fig. 1 are in
+ * operators/genetic.c. */
 #include "methods/yun_gen.h"
 
 typedef struct {

@@ -68,24 +68,24 @@ static size_t breed(ga_pso_state *s, double *rows)
 static void ask(void *state, ph_batch *batch)
 {
     ga_pso_state *s = state;
-    if (s->split.population.started) {
-        double *children = ph_split_fly(&s->split, batch);
-        batch->count += breed(s, children);
-    } else {
+    if (!s->split.population.started) {
         batch->count = ph_pop_sample(&s->split.population, batch->x);
+        return;
     }
+    double *children = ph_split_fly(&s->split, batch); /* Eqs. (1) and (2) */
+    batch->count += breed(s, children);
 }
 
 static void tell(void *state, const ph_batch *batch)
 {
-    ph_split *split = state;
+    ph_split *split = &((ga_pso_state *)state)->split;
     ph_scored rows = ph_batch_rows(batch);
-    if (split->population.started) {
-        ph_split_land(split, &rows);
-        ph_split_rank(split, ph_survival_select(&split->breeders, rows));
-    } else {
+    if (!split->population.started) {
         ph_survival_fill(&split->breeders, &rows);
+        return;
     }
+    ph_split_land(split, &rows);
+    ph_split_rank(split, ph_survival_select(&split->breeders, rows));
 }
 
 static double measure(const void *state, ph_instrument instrument)

@@ -1,7 +1,8 @@
 /* gaabc: Pan, "Genetic-bee colony dual-population self-adaptive hybrid algorithm based on
  * information entropy". Population 1 breeds, population 2 is a bee colony, and after each
  * generation population 1 takes the best of both. The paper does not give its genetic operators, so
- * those are ours. A generation's first batch holds the employed bees, then the children. */
+ * those are ours. A generation's first batch holds the employed bees, then the children.
+ * Eqs. (1) to (3) are in operators/colony.c, and Eq. (4) is in operators/entropy.c. */
 #include "methods/common.h"
 #include "operators/colony.h"
 #include "operators/entropy.h"

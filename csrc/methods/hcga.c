@@ -65,7 +65,7 @@ static void mutate(hcga_state *s, ph_batch *batch)
     ph_cellular *c = &s->cellular;
     ph_context *context = c->work.context;
     const ph_box box = context->box;
-    const double per_generation = 1.0 / (double)(context->generation + !context->generation);
+    const double per_generation = 1.0 / ph_greater((double)context->generation, 1.0); /* 1 / t */
     uint32_t *neighbor_slot = c->work.order;
 
     ph_cellular_choose_mutants(c, batch, box.dim);
@@ -95,9 +95,9 @@ static void ask(void *state, ph_batch *batch)
     if (!c->cells.started)
         batch->count = ph_pop_sample(&c->cells, batch->x);
     else if (c->is_mutating)
-        mutate(state, batch);
+        mutate(state, batch); /* in place of Step 7 */
     else
-        ph_cellular_cross(c, batch);
+        ph_cellular_cross(c, batch); /* Steps 4 and 5 */
 }
 
 static void remember_changes(hcga_state *s)
@@ -112,18 +112,18 @@ static void tell(void *state, const ph_batch *batch)
     ph_cellular *c = &s->cellular;
     ph_scored rows = ph_batch_rows(batch);
     if (!c->cells.started) {
-        ph_pop_fill(&c->cells, &rows);
+        ph_pop_fill(&c->cells, &rows); /* Step 3 */
         ph_pop_start_as(&s->bests, &c->cells);
         memcpy(s->firsts, s->bests.rows, s->bests.size * s->bests.stride * sizeof *s->firsts);
     } else if (!c->is_mutating) {
         memcpy(s->previous_slot, c->cells.slot, c->cells.size * sizeof *s->previous_slot);
         memcpy(s->previous_key, c->cells.key, c->cells.size * sizeof *s->previous_key);
-        ph_cellular_accept_children(c, rows);
+        ph_cellular_accept_children(c, rows); /* Step 6 */
         remember_changes(s);
     } else {
         ph_cellular_accept_mutants(c, rows, s->is_greedy);
         remember_changes(s);
-        ph_cellular_end_generation(c); /* with the migration of Section 3.1 */
+        ph_cellular_end_generation(c); /* Step 8, with the migration of Section 3.1 */
         remember_changes(s);
     }
 }

@@ -13,18 +13,20 @@ static inline size_t ph_read_4n_size(double option, const ph_context *context)
     return isnan(option) ? ph_max_size(20, 4 * context->box.dim) : (size_t)option;
 }
 
-#define PH_RATE_OPTION_COUNT 2
+enum { PH_RATE_CROSSOVER, PH_RATE_MUTATION, PH_RATE_OPTION_COUNT };
+
 #define PH_RATE_OPTIONS                                                                            \
     PH_SHARE_OPTION("crossover_rate", 0.5, "Chance that a pair of parents crosses."),              \
         PH_SHARE_OPTION("mutation_rate", 0.05, "Chance that a gene is drawn again in the box.")
 
 static inline void ph_read_rate_options(ph_genetic *genetic, const double *options)
 {
-    genetic->crossover_rate = options[0];
-    genetic->mutation_rate = options[1];
+    genetic->crossover_rate = options[PH_RATE_CROSSOVER];
+    genetic->mutation_rate = options[PH_RATE_MUTATION];
 }
 
-#define PH_ADAPTATION_OPTION_COUNT 3
+enum { PH_ADAPTATION_THRESHOLD, PH_ADAPTATION_CROSSOVER, PH_ADAPTATION_MUTATION };
+
 #define PH_ADAPTATION_OPTIONS                                                                      \
     PH_REAL_OPTION("progress_threshold", 0.1, 0, 100,                                              \
                    "Relative fall of the mean value at which the rates rise."),                    \
@@ -33,12 +35,21 @@ static inline void ph_read_rate_options(ph_genetic *genetic, const double *optio
 
 static inline void ph_read_adaptation_options(ph_genetic *genetic, const double *options)
 {
-    genetic->progress_threshold = options[0];
-    genetic->crossover_step = options[1];
-    genetic->mutation_step = options[2];
+    genetic->progress_threshold = options[PH_ADAPTATION_THRESHOLD];
+    genetic->crossover_step = options[PH_ADAPTATION_CROSSOVER];
+    genetic->mutation_step = options[PH_ADAPTATION_MUTATION];
 }
 
-#define PH_SPLIT_OPTION_COUNT 6
+enum {
+    PH_SPLIT_SIZE,
+    PH_SPLIT_GA_SHARE,
+    PH_SPLIT_C1,
+    PH_SPLIT_C2,
+    PH_SPLIT_INERTIA_MIN,
+    PH_SPLIT_INERTIA_MAX,
+    PH_SPLIT_OPTION_COUNT
+};
+
 #define PH_SPLIT_OPTIONS                                                                           \
     PH_4N_SIZE_OPTION,                                                                             \
         PH_SHARE_OPTION("ga_share", 0.5, "Share of the population that breeds; the rest flies."),  \
@@ -51,12 +62,12 @@ static inline void ph_read_adaptation_options(ph_genetic *genetic, const double 
 static inline const char *ph_read_split_options(ph_split *split, ph_context *context,
                                                 const double *options, size_t *capacity)
 {
-    *capacity = ph_read_4n_size(options[0], context);
-    ph_split_configure(split, context, *capacity, options[1]);
-    split->own_factor = options[2];
-    split->social_factor = options[3];
-    split->inertia_min = options[4];
-    split->inertia_max = options[5];
+    *capacity = ph_read_4n_size(options[PH_SPLIT_SIZE], context);
+    ph_split_configure(split, context, *capacity, options[PH_SPLIT_GA_SHARE]);
+    split->own_factor = options[PH_SPLIT_C1];
+    split->social_factor = options[PH_SPLIT_C2];
+    split->inertia_min = options[PH_SPLIT_INERTIA_MIN];
+    split->inertia_max = options[PH_SPLIT_INERTIA_MAX];
     return split->inertia_min > split->inertia_max ? "inertia_min must not exceed inertia_max"
                                                    : NULL;
 }

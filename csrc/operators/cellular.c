@@ -60,13 +60,15 @@ static size_t select_mates(ph_cellular *c, double rate)
     return count;
 }
 
-/* Row k replaces the cell `origins[k]`, for each k among the `count` that `chosen` lists. */
+/* Each of the `count` rows that `chosen` lists replaces its origin. Children come two to an origin,
+ * and go to the cell's other row if it has one. */
 static void replace_cells(ph_cellular *c, ph_scored rows, const uint32_t *chosen, size_t count,
-                          size_t rows_per_origin_log2, bool uses_spare_rows)
+                          bool are_children)
 {
     const ph_pop cells = c->cells;
+    const bool uses_spare_rows = are_children && cells.row_count > cells.size;
     for (size_t k = 0; k < count; k++) {
-        const size_t row = chosen[k], cell = c->origins[row >> rows_per_origin_log2];
+        const size_t row = chosen[k], cell = c->origins[are_children ? row / 2 : row];
         if (uses_spare_rows)
             cells.slot[cell] = (uint32_t)(cells.slot[cell] == cell ? cell + cells.size : cell);
         cells.key[cell] = rows.key[row];
@@ -125,7 +127,7 @@ void ph_cellular_accept_children(ph_cellular *c, ph_scored children)
         chosen[count] = (uint32_t)better;
         count += children.key[better] < c->cells.key[c->origins[k]];
     }
-    replace_cells(c, children, chosen, count, 1, c->cells.row_count > c->cells.size);
+    replace_cells(c, children, chosen, count, true);
     c->is_mutating = true;
 }
 
@@ -148,7 +150,7 @@ void ph_cellular_accept_mutants(ph_cellular *c, ph_scored mutants, bool is_greed
         chosen[count] = (uint32_t)k;
         count += !is_greedy | (mutants.key[k] < c->cells.key[c->origins[k]]);
     }
-    replace_cells(c, mutants, chosen, count, 0, false);
+    replace_cells(c, mutants, chosen, count, false);
 }
 
 void ph_cellular_end_generation(ph_cellular *c)

@@ -1,6 +1,7 @@
 /* The variation kernels and single operators, on a context of their own. */
 #include <stdlib.h>
 
+#include "base/simd/sampling.h"
 #include "operators/entropy.h"
 #include "operators/grid.h"
 #include "operators/mutation.h"
@@ -85,6 +86,27 @@ void shim_fly(bench *b, double *rows, const double *inertia, double own, double 
             inertia[i]};
         ph_variation(&b->work)->fly(&b->context.rng, &b->context.box, &flight, 1, own, social);
     }
+}
+
+/* `rows` has four rows for each trial and `numbers` four numbers, in the order of ph_differential.
+ */
+void shim_differential(bench *b, const double *rows, const double *numbers, double *trials)
+{
+    const size_t stride = b->context.box.stride;
+    for (size_t i = 0; i < b->work.size; i++, rows += 4 * stride, numbers += 4) {
+        const ph_differential recipe = {
+            rows,       rows + stride, rows + 2 * stride, rows + 3 * stride,
+            numbers[0], numbers[1],    numbers[2],        (size_t)numbers[3]};
+        b->context.kernels->sampling->differential(&b->context.rng, &b->context.box, &recipe, 1,
+                                                   trials + i * stride);
+    }
+}
+
+void shim_fold(bench *b, const double *margin, const double *mean, const double *scale,
+               const double *steps, double *points)
+{
+    b->context.kernels->sampling->fold(&b->context.box, margin, mean, scale, steps, b->work.size,
+                                       points);
 }
 
 void shim_draw_words(bench *b, uint64_t *out, size_t count)

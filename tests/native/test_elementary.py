@@ -49,7 +49,7 @@ def test_levels_give_the_same_bits(native, levels, name):
         assert_same_bits(apply(native, level, name, x), apply(native, "plain", name, x))
 
 
-@pytest.mark.parametrize("name", ["sin", "cos", "exp", "log"])
+@pytest.mark.parametrize("name", ["exp", "log"])
 def test_scalar_forms_give_the_kernels_bits(native, name):
     x = np.concatenate([SIGNED[::200], EXTREME[-5:]])
     scalar = [call(native[f"ph_{name}"], float(one), returns=ctypes.c_double) for one in x]
