@@ -10,7 +10,7 @@ from pyhybrid.studies import Study, Summary, compare
 from pyhybrid.studies._display import interval_text
 from pyhybrid.studies._tables import Cell
 
-_QUICK_SHARE = 0.02
+_QUICK_DIVISOR = 100
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,10 @@ class Lab:
     progress: bool | None
 
     def compare(
-        self, methods: object, problems: object, runs: int, least_runs: int = 2, **settings: Any
+        self, methods: object, problems: object, runs: int, quick_runs: int = 2, **settings: Any
     ) -> Study:
         if self.quick:
-            runs = max(least_runs, round(runs * _QUICK_SHARE))
+            runs = max(quick_runs, runs // _QUICK_DIVISOR)
         settings.update(seed=self.seed, workers=self.workers, progress=self.progress)
         return compare(methods, problems, runs=runs, **settings)
 

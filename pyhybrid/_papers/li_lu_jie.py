@@ -263,7 +263,7 @@ def experiments(lab: Lab) -> Iterator[Part]:
     one_torus = takeover_study(lab, {"cga": ("cga", {})}, _ONE_TORUS_GENERATIONS)
     yield from _takeover_figures(one_torus, by_islands, takeover_study(lab, sizes))
 
-    watched: dict[str, Any] = {"tolerance": None, "instruments": "diversity", "least_runs": 1}
+    watched: dict[str, Any] = {"tolerance": None, "instruments": "diversity", "quick_runs": 1}
     diversity = {
         name: lab.compare(_AS_IN_PAPER, {name: PROBLEMS[name]}, RUNS, max_iter=span, **watched)
         for _, name, span in _DIVERSITY_FIGURES
@@ -273,7 +273,7 @@ def experiments(lab: Lab) -> Iterator[Part]:
     at_equal_cost = lab.compare(_USUAL, PROBLEMS, RUNS, max_evals=budget)
     text = f"Each run has {budget:,} evaluations."
     yield success_table("equal-evaluations", "Check: equal evaluations", text, at_equal_cost)
-    shifted = lab.compare(_USUAL, PROBLEMS, _SHIFTED_RUNS, max_iter=limit, shift=True)
+    shifted = lab.compare(_USUAL, PROBLEMS, _SHIFTED_RUNS, quick_runs=1, max_iter=limit, shift=True)
     text = "All of the paper's functions have their optimum at the centre."
     yield shift_table("shifted", "Check: the optimum shifted", text, study, shifted)
     if not lab.quick:
