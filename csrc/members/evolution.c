@@ -13,7 +13,7 @@
 #define CR_FIRST 0.8
 #define SEGMENT_F 0.4
 #define SEGMENT_CR 0.4
-#define SEGMENT_PULL 0.0
+#define SEGMENT_PULL 0.9
 #define SEGMENT_FS 0.1
 #define LEADERS 0.25
 #define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */

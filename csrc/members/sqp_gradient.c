@@ -11,7 +11,7 @@
 #define CURVATURE_STEP 0.3
 #define STIFF_SLACK 2.0
 #define STIFF_MOST 12.0
-#define STIFF_SLOPE 0.0
+#define STIFF_SLOPE 0.3
 #define CENTRAL_STRETCH 2.0
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 

@@ -9,6 +9,8 @@
 #include "base/simd/sampling.h"
 #include "base/sort.h"
 
+#define ORTHOGONAL 8.0
+#define MIRROR_RELIEF 0.35
 #define MARGIN 0.05         /* of the width: where the fold bends, so an edge is a smooth optimum */
 #define MOST_DEVIATION 0.4  /* of the width */
 #define MOST_STALENESS 0.03 /* of C, before it is factored again */
@@ -214,25 +216,57 @@ static void limit_deviations(ph_strategy *es)
     }
 }
 
+/* Normal vectors, at right angles within each group. Their lengths stay as drawn. */
+static void draw_normals(ph_strategy *es, size_t count)
+{
+    const ph_linear_kernels *linear = es->context->kernels->linear;
+    const size_t n = es->context->box.dim, stride = ph_stride(n);
+    const size_t group = ph_min_size(n, (size_t)ORTHOGONAL);
+    double *squares = es->coefficients;
+    es->context->kernels->random->normal(&es->context->rng, es->normals, count * stride);
+    for (size_t i = 0; i < count; i++) {
+        double *z = es->normals + i * stride;
+        memset(z + n, 0, (stride - n) * sizeof *z);
+        double left = squares[i] = linear->dot(z, z, stride);
+        for (size_t k = i - i % group; k < i; k++) {
+            const double overlap = linear->dot(z, es->normals + k * stride, stride);
+            linear->blend(z, 1, es->normals + k * stride, -overlap / squares[k], stride);
+            left -= overlap * overlap / squares[k];
+        }
+        if (left > 0 && left < squares[i])
+            linear->blend(z, sqrt(squares[i] / left), z, 0, stride);
+    }
+}
+
+/* The second half of the steps mirrors the first: Wang, Emmerich and Back (2014), ACM SAC. */
+static void draw_steps(ph_strategy *es)
+{
+    const ph_linear_kernels *linear = es->context->kernels->linear;
+    const size_t n = es->context->box.dim, stride = ph_stride(n), drawn = (es->size + 1) / 2;
+    draw_normals(es, drawn);
+    if (es->is_diagonal) {
+        for (size_t i = 0; i < drawn; i++)
+            for (size_t j = 0; j < stride; j++)
+                es->steps[i * stride + j] = es->normals[i * stride + j] * es->factor[j];
+    } else {
+        memset(es->steps, 0, drawn * stride * sizeof(double));
+        for (size_t j = 0; j < stride; j += PH_BLOCK)
+            linear->add_product(es->steps + j, (ph_coefficients){es->normals, stride, 1},
+                                es->factor + j, drawn, ph_min_size(j + PH_BLOCK, n), PH_BLOCK,
+                                stride);
+    }
+    for (size_t k = 0; k < (es->size - drawn) * stride; k++) {
+        es->normals[drawn * stride + k] = -es->normals[k];
+        es->steps[drawn * stride + k] = -es->steps[k];
+    }
+}
+
 size_t ph_strategy_ask(ph_strategy *es, double *points)
 {
     ph_context *context = es->context;
     const ph_kernels *kernels = context->kernels;
-    const size_t n = context->box.dim, stride = context->box.stride, size = es->size;
-    kernels->random->normal(&context->rng, es->normals, size * stride);
-    for (size_t i = 0; i < size; i++)
-        memset(es->normals + i * stride + n, 0, (stride - n) * sizeof(double));
-    if (es->is_diagonal) {
-        for (size_t i = 0; i < size; i++)
-            for (size_t j = 0; j < stride; j++)
-                es->steps[i * stride + j] = es->normals[i * stride + j] * es->factor[j];
-    } else {
-        memset(es->steps, 0, size * stride * sizeof(double));
-        for (size_t j = 0; j < stride; j += PH_BLOCK)
-            kernels->linear->add_product(es->steps + j, (ph_coefficients){es->normals, stride, 1},
-                                         es->factor + j, size, ph_min_size(j + PH_BLOCK, n),
-                                         PH_BLOCK, stride);
-    }
+    const size_t stride = context->box.stride, size = es->size;
+    draw_steps(es);
     limit_deviations(es);
     for (size_t j = 0; j < stride; j++)
         es->work[j] = es->sigma * es->scale[j];
@@ -311,8 +345,11 @@ void ph_strategy_tell(ph_strategy *es, const ph_batch *batch, double rival)
     es->generation++;
     es->sampled = 0;
 
+    /* Mirrored steps partly cancel in the mean, which alone would shrink sigma. */
+    const double selected =
+        rates->selected / (1 - MIRROR_RELIEF * rates->selected / (double)es->size);
     linear->blend(es->sigma_path, 1 - c_s, recombine(es, es->normals),
-                  sqrt(c_s * (2 - c_s) * rates->selected), box->stride); /* Eq. 43 */
+                  sqrt(c_s * (2 - c_s) * selected), box->stride); /* Eq. 43 */
     const double squared_length = linear->dot(es->sigma_path, es->sigma_path, box->stride);
     const bool is_stalled = squared_length > n * (2 + 4 / (n + 1));
     const double *step = recombine(es, es->steps);

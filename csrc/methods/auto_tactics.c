@@ -22,8 +22,8 @@
 #define HOP_SEGMENT 0.2
 #define ROUGH_DECADES 1.0
 #define MEASURE_FIRST 1.0
-#define MEASURE_LATER 0.0
-#define MEASURE_POLISH 0.0
+#define MEASURE_LATER 0.2
+#define MEASURE_POLISH 0.2
 #define WIDE_AT_MEAN 0.5
 #define MEAN_SIGMA 1.5
 #define DE_MIGRANTS 0.0
