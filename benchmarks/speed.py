@@ -3,6 +3,7 @@
     pip install pygmo nlopt minionpy numba tabulate
     python benchmarks/speed.py                 # all sections
     python benchmarks/speed.py native cmaes    # some of them
+    python benchmarks/speed.py --update        # also put the figures into docs/performance.md
 
 docs/performance.md explains the method.
 """
@@ -14,12 +15,13 @@ import os
 import platform
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import speed_peers as peers
@@ -29,8 +31,8 @@ import pyhybrid
 from pyhybrid import functions
 
 Run = Callable[[], int]  # returns the units of work that it did
-Section = Iterator[str]
 
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 LINEAR = [name for name in pyhybrid.methods() if name not in ("auto", "cmaes")]
 GRIDS = ("hcga", "cga")  # which keep their 400 cells
 
@@ -83,37 +85,57 @@ def squares(x: Any, gradient: object = None) -> Any:
     return x.dot(x)
 
 
-def own_costs(runs: dict[str, Run], dim: int, rounds: int = 5) -> dict[str, float]:
-    """Costs around the Python objective `squares`, with its own taken off."""
+def own_costs(runs: dict[str, Run], dim: int, rounds: int) -> dict[str, float]:
+    """Costs around the Python objective `squares`, with its own taken off.
+
+    A difference of two least costs would swing with the load. So each run is set against the
+    objective alone just before and after it, and the median of the rounds counts.
+    """
 
     def call_alone() -> int:
         x = np.ones(dim)
-        for _ in range(50_000):
+        for _ in range(5_000):
             squares(x)
-        return 50_000
+        return 5_000
 
-    costs = least_cost({"alone": call_alone} | runs, rounds)
-    alone = costs.pop("alone")
-    return {name: cost - alone for name, cost in costs.items()}
+    def own_cost(run: Run) -> float:
+        before, cost, after = least_cost(dict(enumerate([call_alone, run, call_alone])), 1).values()
+        return cost - (before + after) / 2
+
+    costs = [[own_cost(run) for run in runs.values()] for _ in range(rounds)]
+    return dict(zip(runs, np.median(costs, axis=0).tolist(), strict=True))
 
 
-def native() -> Section:
+def capped(level: str, run: Run) -> int:
+    with mock.patch.dict(os.environ, PYHYBRID_SIMD=level):
+        return run()
+
+
+def native() -> str:
     """Compiled Rastrigin"""
-    columns = {}
+    widest = str(pyhybrid.build_info()["simd"])
+    levels = [widest, "avx2"] if widest == "avx512" else [widest]
+    columns: dict[str, dict[str, dict[str, float]]] = {level: {} for level in levels}
     for dim in (2, 30, 300):
-        f, evaluations = functions.get("rastrigin", dim), min(6_000_000 // dim, 500_000)
+        f, evaluations = functions.get("rastrigin", dim), min(3_000_000 // dim, 300_000)
         runs = {
-            f"pygmo {name}": peers.pygmo_run(name, peers.rastrigin(dim), evaluations)
+            (None, f"pygmo {name}"): peers.pygmo_run(name, peers.rastrigin(dim), evaluations)
             for name in ("sga", "pso", "bee_colony", "de")
+        } | {
+            (level, name): partial(capped, level, ours(name, f, f.bounds, evaluations))
+            for level in levels
+            for name in LINEAR
         }
-        runs |= {name: ours(name, f, f.bounds, evaluations) for name in LINEAR}
-        columns[f"{dim}-D"] = least_cost(runs)
-    yield league(columns, LINEAR)
+        costs = least_cost(runs)
+        for level in levels:
+            shown = {name: cost for (at, name), cost in costs.items() if at in (None, level)}
+            columns[level][f"{dim}-D, {level}"] = shown
+    return league({name: it for level in levels for name, it in columns[level].items()}, LINEAR)
 
 
-def python() -> Section:
+def python() -> str:
     """Around a Python objective"""
-    bounds, evaluations = [(-5.0, 5.0)] * 30, 50_000
+    bounds, evaluations = [(-5.0, 5.0)] * 30, 30_000
     runs = {
         "NLopt ESCH": peers.nlopt_run(squares, bounds, evaluations),
         "pygmo pso": peers.pygmo_run("pso", peers.PythonProblem(squares, bounds), evaluations),
@@ -121,11 +143,10 @@ def python() -> Section:
         "SciPy differential_evolution": peers.scipy_run(squares, bounds, evaluations // 5),
     }
     runs |= {name: ours(name, squares, bounds, evaluations) for name in [*LINEAR, "cmaes", "auto"]}
-    yield league({"30-D": own_costs(runs, len(bounds))}, LINEAR)
-    yield "The mean and the worst leave out `cmaes` and `auto`."
+    return league({"30-D": own_costs(runs, len(bounds), rounds=7)}, LINEAR)
 
 
-def cmaes() -> Section:
+def cmaes() -> str:
     """CMA-ES around a Python objective"""
     columns = {}
     for dim, evaluations in ((10, 1500), (100, 5000)):
@@ -137,20 +158,20 @@ def cmaes() -> Section:
             "cmaes": ours("cmaes", squares, bounds, evaluations),
         }
         columns[f"{dim}-D"] = own_costs(runs, dim, rounds=3)
-    yield league(columns, ())
+    return league(columns, ())
 
 
-def auto() -> Section:
+def auto() -> str:
     """`auto` on compiled Rastrigin"""
     f, evaluations = functions.get("rastrigin", 30), 300_000
     runs = {
         "pygmo sade": peers.pygmo_run("sade", peers.rastrigin(f.dim), evaluations),
         "auto": ours("auto", f, f.bounds, evaluations),
     }
-    yield league({"30-D": least_cost(runs)}, ())
+    return league({"30-D": least_cost(runs)}, ())
 
 
-def compiled() -> Section:
+def compiled() -> str:
     """`pso` on the sphere in 30-D"""
     import numba
 
@@ -163,11 +184,10 @@ def compiled() -> Section:
 
     f = functions.get("sphere", 30)
     objectives = {"built-in": f, "numba cfunc": sphere}
-    costs = least_cost(
-        {name: ours("pso", it, f.bounds, 200_000) for name, it in objectives.items()}
-    )
+    runs = {name: ours("pso", it, f.bounds, 100_000) for name, it in objectives.items()}
+    costs = least_cost(runs, rounds=30)
     rows = [(name, f"{it:.0f}", f"{it / costs['built-in']:.2f}") for name, it in costs.items()]
-    yield table(["objective", "ns per evaluation", "relative"], rows)
+    return table(["objective", "ns per evaluation", "relative"], rows)
 
 
 class HeapStatistics(ctypes.Structure):
@@ -184,15 +204,20 @@ def heap_bytes() -> float:
     return float(counts[4] + counts[7])  # hblkhd and uordblks
 
 
-def growth() -> Section:
-    """Growth from 30 dimensions and a population of 400"""
-    sizes = [(30, 400), (300, 400), (30, 4000)]
+def growth() -> str:
+    """Ten times the dimension, or the population"""
+    steps = {
+        "dim 30 to 300": ((30, 100), (300, 100)),
+        "dim 300 to 3,000": ((300, 100), (3000, 100)),
+        "pop 100 to 1,000": ((30, 100), (30, 1000)),
+        "pop 1,000 to 10,000": ((30, 1000), (30, 10_000)),
+    }
+    sizes = list(dict.fromkeys(size for step in steps.values() for size in step))
 
-    def generations(method: str, dim: int, population: int) -> int:
+    def run(method: str, dim: int, population: int, generations: int) -> int:
         f, options = functions.get("rastrigin", dim, shift=1), {"pop_size": population}
-        return pyhybrid.minimize(
-            f, f.bounds, method=method, options=options, max_iter=50, seed=1
-        ).nit
+        pyhybrid.minimize(f, f.bounds, method=method, options=options, max_iter=generations, seed=1)
+        return 1
 
     def memory(method: str, dim: int, population: int) -> float:
         before = heap_bytes()
@@ -203,15 +228,15 @@ def growth() -> Section:
 
     rows = []
     for method in LINEAR:
-        times = least_cost({size: partial(generations, method, *size) for size in sizes}, rounds=3)
+        costs = least_cost({(s, n): partial(run, method, *s, n) for s in sizes for n in (2, 32)})
+        times = {size: costs[size, 32] - costs[size, 2] for size in sizes}
         held = {size: memory(method, *size) for size in sizes}
-        ratios = [it[size] / it[sizes[0]] for size in sizes[1:] for it in (times, held)]
-        rows.append([method, *(f"{ratio:.1f}x" for ratio in ratios)])
-    headers = [f"{what}, 10 x {size}" for size in ("dim", "pop") for what in ("time", "memory")]
-    yield table(["method", *headers], rows)
+        cells = (f"{times[b] / times[a]:.1f} / {held[b] / held[a]:.1f}" for a, b in steps.values())
+        rows.append([method, *cells])
+    return table(["time / memory", *steps], rows)
 
 
-def parallel() -> Section:
+def parallel() -> str:
     """One core against two, by the wall clock"""
 
     def slow(x: Any) -> Any:
@@ -223,18 +248,19 @@ def parallel() -> Section:
         pyhybrid.compare(LINEAR, "rastrigin", seed=1, workers=workers, **settings)
         return 1
 
-    def evaluate(workers: int) -> int:
-        ours("auto", slow, [(-5, 5)] * 10, 1500, workers=workers)()
+    def evaluate(method: str, workers: int) -> int:
+        ours(method, slow, [(-5, 5)] * 10, 1500, workers=workers)()
         return 1
 
     rows = []
     for label, job, rounds in (
         ("`compare` on built-in Rastrigin, threads", compare, 3),
-        ("`auto`, 1,500 evaluations of 10 ms, processes", evaluate, 1),
+        ("`auto`, 1,500 evaluations of 10 ms, processes", partial(evaluate, "auto"), 1),
+        ("`gaabc`, the same", partial(evaluate, "gaabc"), 1),
     ):
         one, two = least_cost({n: partial(job, n) for n in (1, 2)}, rounds, time.monotonic).values()
         rows.append((label, f"{one / 1e9:.2f} s", f"{two / 1e9:.2f} s", f"{one / two:.2f}x"))
-    yield table(["job", "one", "two", "speed-up"], rows)
+    return table(["job", "one", "two", "speed-up"], rows)
 
 
 def machine() -> str:
@@ -248,16 +274,30 @@ def machine() -> str:
     )
 
 
+def put_on_page(name: str, text: str) -> None:
+    """Replace what stands between ``<!-- name -->`` and the next ``<!-- end -->``."""
+    head, mark, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
+    if not mark:
+        raise SystemExit(f"{PAGE} has no place for {name!r}")
+    tail = rest[rest.index("<!-- end -->") :]
+    PAGE.write_text(f"{head}{mark}\n\n{text}\n\n{tail}", encoding="utf-8")
+
+
 def main() -> None:
     sections = {it.__name__: it for it in (native, python, cmaes, auto, compiled, growth, parallel)}
     parser = argparse.ArgumentParser(description="Time pyhybrid beside its peers.")
     parser.add_argument("names", nargs="*", metavar="SECTION", help=", ".join(sections))
-    names = parser.parse_args().names or list(sections)
-    if unknown := set(names) - set(sections):
+    parser.add_argument("--update", action="store_true", help=f"rewrite the tables of {PAGE.name}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(sections):
         parser.error(f"no section {unknown.pop()!r}; choose from {', '.join(sections)}")
     print(machine())
-    for name in names:
-        print(f"\n### {sections[name].__doc__}", *sections[name](), sep="\n\n", flush=True)
+    for name in arguments.names or sections:
+        text = sections[name]()
+        print(f"\n### {sections[name].__doc__}\n\n{text}", flush=True)
+        if arguments.update:
+            put_on_page("machine", machine())
+            put_on_page(name, text)
 
 
 if __name__ == "__main__":
