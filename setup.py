@@ -16,6 +16,11 @@ CORE_SOURCES = Path("csrc/sources.txt").read_text().split()  # CMake reads the s
 FLAGS = ["-std=c11", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
 
 
+def flags(level: str) -> list[str]:
+    """`level` overrides Python's own and a distribution's, but not CFLAGS=-O0 for a quick build."""
+    return FLAGS if "-O0" in os.environ.get("CFLAGS", "").split() else [*FLAGS, level]
+
+
 def files(folder: str, *patterns: str) -> list[str]:
     return sorted(path.as_posix() for pattern in patterns for path in Path(folder).glob(pattern))
 
@@ -34,7 +39,7 @@ def core() -> Extension:
         depends=["setup.py", *files("csrc", "**/*.h", "**/*.inc")],
         include_dirs=["csrc", "csrc/include"],
         libraries=["m"],
-        extra_compile_args=[*FLAGS, "-O3"],
+        extra_compile_args=flags("-O3"),
     )
 
 
@@ -45,7 +50,7 @@ def wrapper(source: str) -> Extension:
         depends=[HEADER.as_posix()],
         include_dirs=["csrc/include", numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-        extra_compile_args=[*FLAGS, "-O2"],
+        extra_compile_args=flags("-O2"),
     )
 
 

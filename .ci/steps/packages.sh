@@ -13,11 +13,12 @@ oldest_dependencies=$(grep -P '^dependencies = ' pyproject.toml | grep -oP '[\w-
 # Those releases have no wheels for later Pythons.
 "$oldest" -c "import sys; sys.exit(sys.version_info >= (3, 12))" || oldest_dependencies=
 
+export CFLAGS=-O0 # the step "tests" makes the optimized build
 rm -rf "$CI_WORK/packages" && mkdir "$CI_WORK/packages" && cd "$CI_WORK/packages"
 
 # Usage: try_install NAME PYTHON PIP-ARGUMENTS
 try_install() {
-    "$2" -m venv "$1"
+    [[ -d $1 ]] || "$2" -m venv "$1"
     quietly "$1/bin/pip" install "${@:3}"
     echo "$1:"
     "$1/bin/pyhybrid" run rastrigin --dim 30 --method gaabc --seed 1 --json >"$1.json"
@@ -28,8 +29,8 @@ git clone -q "$CHECKOUT" clone
 quietly python -m build --sdist --outdir . clone
 try_install sdist "$oldest" pyhybrid-*.tar.gz $oldest_dependencies
 
-"$newest" -m venv builder
-quietly builder/bin/pip wheel --no-deps --no-cache-dir pyhybrid-*.tar.gz
+"$newest" -m venv wheel
+quietly wheel/bin/pip wheel --no-deps --no-cache-dir pyhybrid-*.tar.gz
 try_install wheel "$newest" pyhybrid-*.whl
 
-try_install git python "git+file://$PWD/clone"
+CC=clang try_install git python "git+file://$PWD/clone"
