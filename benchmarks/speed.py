@@ -117,7 +117,7 @@ def native() -> str:
     levels = [widest, "avx2"] if widest == "avx512" else [widest]
     columns: dict[str, dict[str, dict[str, float]]] = {level: {} for level in levels}
     for dim in (2, 30, 300):
-        f, evaluations = functions.get("rastrigin", dim), min(3_000_000 // dim, 300_000)
+        f, evaluations = functions.get("rastrigin", dim), min(6_000_000 // dim, 400_000)
         runs = {
             (None, f"pygmo {name}"): peers.pygmo_run(name, peers.rastrigin(dim), evaluations)
             for name in ("sga", "pso", "bee_colony", "de")
@@ -216,8 +216,11 @@ def growth() -> str:
 
     def run(method: str, dim: int, population: int, generations: int) -> int:
         f, options = functions.get("rastrigin", dim, shift=1), {"pop_size": population}
-        pyhybrid.minimize(f, f.bounds, method=method, options=options, max_iter=generations, seed=1)
-        return 1
+        settings = {"method": method, "options": options, "max_iter": generations, "seed": 1}
+        repeats = math.ceil(100_000 / (dim * population))  # or a short run would meet cold caches
+        for _ in range(repeats):
+            pyhybrid.minimize(f, f.bounds, **settings)
+        return repeats
 
     def memory(method: str, dim: int, population: int) -> float:
         before = heap_bytes()

@@ -20,6 +20,7 @@ typedef struct {
     size_t count;
     /* For each coordinate and bin, a bound on what a gene there adds to the sum. */
     uint32_t *bounds;
+    uint32_t *bins;                    /* of the genes of one point */
     uint32_t pair_bound[2 * BINS - 1]; /* of one pair, by their difference in bins plus BINS - 1 */
     double lower_sum;
     double exact_sum; /* over the first `exact_count` members */
@@ -30,6 +31,7 @@ void ph_entropy_start_describe(ph_entropy_start *start, ph_layout *layout, const
 {
     start->bounds =
         ph_describe_scratch(layout, start->bounds, box->dim, BINS * sizeof *start->bounds);
+    start->bins = ph_describe_scratch(layout, start->bins, box->dim, sizeof *start->bins);
     start->candidate =
         ph_describe_scratch(layout, start->candidate, box->stride, sizeof *start->candidate);
 }
@@ -60,11 +62,6 @@ static const double *member(const roster *r, size_t index)
                           : r->rows + (index - filled) * r->box->stride;
 }
 
-static size_t bin_of(const ph_box *box, const double *x, size_t j)
-{
-    return (size_t)(int)ph_clamp((x[j] - box->lower[j]) / box->width[j] * BINS, 0.0, BINS - 1);
-}
-
 /* What `x` adds to the sum over the first `count` members. */
 static double exact_gain(const roster *r, const double *x, size_t count)
 {
@@ -83,11 +80,17 @@ static void update_exact_sum(roster *r)
         r->exact_sum += exact_gain(r, member(r, r->exact_count), r->exact_count);
 }
 
-static double least_gain(const roster *r, const double *x)
+/* Notes the bins of `x`, and returns a bound on what it adds to the sum. */
+static double least_gain(roster *r, const double *x)
 {
+    const ph_box box = *r->box;
+    uint32_t *bins = r->bins;
     uint64_t gain = 0;
-    for (size_t j = 0; j < r->box->dim; j++)
-        gain += r->bounds[j * BINS + bin_of(r->box, x, j)];
+    for (size_t j = 0; j < box.dim; j++)
+        bins[j] =
+            (uint32_t)(int)ph_clamp((x[j] - box.lower[j]) / box.width[j] * BINS, 0.0, BINS - 1);
+    for (size_t j = 0; j < box.dim; j++)
+        gain += r->bounds[j * BINS + bins[j]];
     return (double)gain * UNIT;
 }
 
@@ -97,23 +100,25 @@ static void add_bounds(uint32_t *restrict bounds, const uint32_t *restrict terms
         bounds[bin] += terms[bin];
 }
 
-/* The next member, which is in its place, joins. */
-static void join(roster *r)
+/* The next member joins. It is the last one that least_gain saw, with this result. */
+static void join(roster *r, double gain)
 {
-    const double *x = member(r, r->count++);
-    r->lower_sum += least_gain(r, x);
+    r->count++;
+    r->lower_sum += gain;
     for (size_t j = 0; j < r->box->dim; j++)
-        add_bounds(r->bounds + j * BINS, r->pair_bound + BINS - 1 - bin_of(r->box, x, j));
+        add_bounds(r->bounds + j * BINS, r->pair_bound + BINS - 1 - r->bins[j]);
 }
 
-/* Leaves in `x` the first candidate that passes, or the best of those that did not. */
-static void choose(const ph_entropy_start *start, roster *r, ph_rng *rng, double *x)
+/* Leaves in `x` the first candidate that passes, or the best of those that did not. Returns its
+ * least_gain. */
+static double choose(const ph_entropy_start *start, roster *r, ph_rng *rng, double *x)
 {
     const double pairs = 0.5 * (double)r->count * (double)(r->count + 1);
     const double needed = start->threshold * pairs * (double)r->box->dim;
     ph_rng_points(rng, r->box, x, 1);
-    if (r->count == 0 || r->lower_sum + least_gain(r, x) > needed)
-        return;
+    const double bound = least_gain(r, x);
+    if (r->count == 0 || r->lower_sum + bound > needed)
+        return bound;
     update_exact_sum(r);
     double best_gain = exact_gain(r, x, r->count);
     for (size_t tried = 1; tried < start->tries && !(r->exact_sum + best_gain > needed); tried++) {
@@ -126,21 +131,23 @@ static void choose(const ph_entropy_start *start, roster *r, ph_rng *rng, double
     }
     r->exact_sum += best_gain;
     r->exact_count++;
+    return least_gain(r, x);
 }
 
 size_t ph_entropy_start_sample(ph_entropy_start *start, const ph_pop *population, double *rows)
 {
     ph_context *context = population->work->context;
     const size_t vacancies = ph_pop_vacancies(population);
-    roster r = {
-        .box = &context->box, .population = population, .rows = rows, .bounds = start->bounds};
+    roster r = {.box = &context->box,
+                .population = population,
+                .rows = rows,
+                .bounds = start->bounds,
+                .bins = start->bins};
     memset(r.bounds, 0, r.box->dim * BINS * sizeof *r.bounds);
     bound_pairs(&r);
     while (r.count < population->filled)
-        join(&r);
-    for (size_t i = 0; i < vacancies; i++) {
-        choose(start, &r, &context->rng, rows + i * r.box->stride);
-        join(&r);
-    }
+        join(&r, least_gain(&r, member(&r, r.count)));
+    for (size_t i = 0; i < vacancies; i++)
+        join(&r, choose(start, &r, &context->rng, rows + i * r.box->stride));
     return vacancies;
 }

@@ -9,7 +9,7 @@ typedef struct ph_entropy_start {
     double threshold; /* a candidate joins if the entropy with it is above this */
     size_t tries;     /* after this many refusals, the best candidate joins */
     /* Scratch. */
-    uint32_t *bounds;
+    uint32_t *bounds, *bins;
     double *candidate;
 } ph_entropy_start;
 

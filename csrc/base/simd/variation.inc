@@ -37,9 +37,12 @@ PH_INLINE vec gather_genes(const double *genes, vbits row, size_t stride)
 #if PH_LANES == 8
     const __m512i start = _mm512_mul_epu32((__m512i)row, _mm512_set1_epi64((long long)stride));
     return _mm512_i64gather_pd(start + _mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0), genes, 8);
-#elif PH_LANES == 4
-    const __m256i start = _mm256_mul_epu32((__m256i)row, _mm256_set1_epi64x((long long)stride));
-    return _mm256_i64gather_pd(genes, start + _mm256_set_epi64x(3, 2, 1, 0), 8);
+#elif PH_LANES == 4 /* four loads beat the gather instruction */
+    uint64_t start[PH_LANES];
+    vbits_store(start,
+                (vbits)_mm256_mul_epu32((__m256i)row, _mm256_set1_epi64x((long long)stride)));
+    __asm__("" : "+m"(start)); /* and through memory they beat extracting the lanes */
+    return (vec){genes[start[0]], genes[start[1] + 1], genes[start[2] + 2], genes[start[3] + 3]};
 #elif PH_LANES == 2
     return (vec){genes[row[0] * stride], genes[row[1] * stride + 1]};
 #else
