@@ -27,6 +27,11 @@ typedef struct ph_context {
     double budget;
 } ph_context;
 
+static inline size_t ph_constraint_count(const ph_context *context)
+{
+    return context->inequalities + context->equalities;
+}
+
 /* The evaluations that are left. If that is unknown, a horizon that grows with the run. */
 static inline double ph_evaluations_to_plan(const ph_context *context)
 {

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "base/box.h"
+#include "base/elementary.h"
 #include "base/layout.h"
 #include "base/simd/kernels.h"
 
@@ -65,6 +66,12 @@ static inline size_t ph_rng_other(ph_rng *rng, size_t n, size_t excluded)
 {
     const size_t k = ph_rng_below(rng, n - 1);
     return k + (k >= excluded);
+}
+
+/* Log-uniform, from `most` down by so many decades. */
+static inline double ph_rng_decades(ph_rng *rng, double most, double decades)
+{
+    return most * ph_pow(10, -decades * ph_rng_uniform(rng));
 }
 
 /* Fills rows with uniform points of the box. */

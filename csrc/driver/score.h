@@ -47,9 +47,4 @@ typedef struct ph_score_names {
 void ph_describe_scores(ph_layout *layout, ph_score_names names, const ph_context *context,
                         ph_batch *batch, size_t capacity, size_t used);
 
-static inline size_t ph_constraint_count(const ph_context *context)
-{
-    return context->inequalities + context->equalities;
-}
-
 #endif

@@ -8,14 +8,13 @@
 
 #define LEARNED_MEMORY (PH_EVOLUTION_MEMORY - 1) /* the last cell stays at 0.9, as in jSO */
 #define NORMALS_PER_TRIAL 3
-#define CR_FLOOR 0.5
+#define CR_FLOOR 0.5 /* as a share of jSO's early floor on the crossover rate */
 #define F_FIRST 0.3
 #define CR_FIRST 0.8
 #define SEGMENT_F 0.4
 #define SEGMENT_CR 0.4
-#define SEGMENT_PULL 0.9
-#define SEGMENT_FS 0.1
-#define LEADERS 0.25
+#define LEADERS 0.25   /* the share of the population that pulls at first; it ends at half of this \
+                        */
 #define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,
@@ -102,72 +101,60 @@ void ph_evolution_adopt(ph_evolution *de, const double *x, double key)
 
 static double stage_of(const ph_evolution *de) { return ph_clamp(de->spent / de->planned, 0, 1); }
 
-static void mix_segment(ph_evolution *de, size_t i, double *trial)
+/* Draws trial i's weight and crossover rate around one cell of the memory. */
+static void draw_settings(ph_evolution *de, size_t i, double most_weight, double least_crossover)
+{
+    const double *normal = de->normals + NORMALS_PER_TRIAL * i;
+    const size_t cell = ph_rng_below(&de->context->rng, PH_EVOLUTION_MEMORY);
+    /* A ratio of normals is a Cauchy number. One that is not positive is mirrored. */
+    const double weight = fabs(de->weights[cell] + 0.1 * normal[0] / normal[1]);
+    de->trial_weight[i] = ph_clamp(weight, 1e-3, most_weight);
+    de->trial_crossover[i] = ph_clamp(de->crossovers[cell] + 0.1 * normal[2], least_crossover, 1);
+}
+
+/* The crossover rate is the chance that the segment goes on to the next variable. */
+static void cross_segment(ph_evolution *de, size_t i, double *trial)
 {
     const ph_box *box = &de->context->box;
     ph_rng *rng = &de->context->rng;
-    const double *normal = de->normals + NORMALS_PER_TRIAL * i;
-    const size_t cell = ph_rng_below(rng, PH_EVOLUTION_MEMORY);
-    const double weight = de->trial_weight[i] =
-        ph_clamp(fabs(de->weights[cell] + SEGMENT_FS * normal[0] / normal[1]), 1e-3, 1);
-    const double crossover = de->trial_crossover[i] =
-        ph_clamp(de->crossovers[cell] + 0.1 * normal[2], 0, 1);
+    draw_settings(de, i, 1, 0);
     const size_t other = ph_rng_below(rng, de->size);
-    const double *base = row_of(
-        de, de->x,
-        SEGMENT_PULL > 0
-            ? de->order[ph_rng_below(rng, (size_t)(1 + SEGMENT_PULL * (double)(de->size - 1)))]
-            : ph_rng_other(rng, de->size, i));
+    const double *base = row_of(de, de->x, ph_rng_other(rng, de->size, i));
     const double *plus = row_of(de, de->x, other);
     const double *minus = row_of(de, de->x, ph_rng_other(rng, de->size, other));
-    memcpy(trial, row_of(de, de->x, i), box->stride * sizeof *trial);
-    double chance = 1;
     const double draw = ph_rng_uniform(rng);
+    double chance = 1;
+    memcpy(trial, row_of(de, de->x, i), box->stride * sizeof *trial);
     for (size_t k = 0, j = ph_rng_below(rng, box->dim); k < box->dim && draw < chance; k++) {
-        const double free = base[j] + weight * (plus[j] - minus[j]),
-                     held = ph_box_clamp(box, j, free);
+        const double free = base[j] + de->trial_weight[i] * (plus[j] - minus[j]);
+        const double held = ph_box_clamp(box, j, free);
         trial[j] = held == free ? free : (trial[j] + held) / 2;
         j = j + 1 < box->dim ? j + 1 : 0;
-        chance *= crossover;
+        chance *= de->trial_crossover[i];
     }
 }
 
-size_t ph_evolution_ask(ph_evolution *de, double *trials)
+/* With the schedules of jSO: early on, high crossover, a capped weight and a weak pull. */
+static void follow_leaders(ph_evolution *de, double *trials)
 {
     ph_context *context = de->context;
     ph_rng *rng = &context->rng;
     const size_t size = de->size;
-    if (de->filled < size) {
-        ph_rng_points(rng, &context->box, trials, size - de->filled);
-        return size - de->filled;
-    }
-    /* The schedules of jSO: early on, high crossover, a capped weight and a weak pull. */
     const double stage = stage_of(de);
     const double least_crossover = CR_FLOOR * (stage < 0.25 ? 0.7 : stage < 0.5 ? 0.6 : 0);
     const double most_weight = stage < 0.6 ? 0.7 : 1;
     const double pull = stage < 0.2 ? 0.7 : stage < 0.4 ? 0.8 : 1.2;
     const size_t leaders = ph_max_size(2, (size_t)(LEADERS * (1 - 0.5 * stage) * (double)size));
     ph_argsort(context->kernels, de->key, size, de->order, de->sort_scratch);
-    context->kernels->random->normal(rng, de->normals, ph_stride(NORMALS_PER_TRIAL * size));
-    if (de->by_segments) {
-        for (size_t i = 0; i < size; i++)
-            mix_segment(de, i, row_of(de, trials, i));
-        return size;
-    }
     for (size_t i = 0; i < size; i++) {
-        const double *normal = de->normals + NORMALS_PER_TRIAL * i;
-        const size_t cell = ph_rng_below(rng, PH_EVOLUTION_MEMORY);
-        /* A ratio of normals is a Cauchy number. One that is not positive is mirrored. */
-        const double weight = fabs(de->weights[cell] + 0.1 * normal[0] / normal[1]);
-        de->trial_weight[i] = ph_clamp(weight, 1e-3, most_weight);
-        de->trial_crossover[i] =
-            ph_clamp(de->crossovers[cell] + 0.1 * normal[2], least_crossover, 1);
+        draw_settings(de, i, most_weight, least_crossover);
         const size_t plus = ph_rng_other(rng, size, i);
         const size_t minus = ph_rng_other(rng, size + de->archived, plus);
+        const size_t leader = de->order[ph_rng_below(rng, leaders)];
         const bool is_archived = minus >= size;
         de->recipes[i] = (ph_differential){
             .parent = row_of(de, de->x, i),
-            .leader = row_of(de, de->x, de->order[ph_rng_below(rng, leaders)]),
+            .leader = row_of(de, de->x, leader),
             .plus = row_of(de, de->x, plus),
             .minus = row_of(de, is_archived ? de->archive : de->x, minus - is_archived * size),
             .pull = pull * de->trial_weight[i],
@@ -176,7 +163,23 @@ size_t ph_evolution_ask(ph_evolution *de, double *trials)
             .forced = ph_rng_below(rng, context->box.dim)};
     }
     context->kernels->sampling->differential(rng, &context->box, de->recipes, size, trials);
-    return size;
+}
+
+size_t ph_evolution_ask(ph_evolution *de, double *trials)
+{
+    ph_context *context = de->context;
+    if (de->filled < de->size) {
+        ph_rng_points(&context->rng, &context->box, trials, de->size - de->filled);
+        return de->size - de->filled;
+    }
+    context->kernels->random->normal(&context->rng, de->normals,
+                                     ph_stride(NORMALS_PER_TRIAL * de->size));
+    if (de->by_segments)
+        for (size_t i = 0; i < de->size; i++)
+            cross_segment(de, i, row_of(de, trials, i));
+    else
+        follow_leaders(de, trials);
+    return de->size;
 }
 
 static void archive_parent(ph_evolution *de, size_t i)
@@ -208,7 +211,7 @@ static void select_and_learn(ph_evolution *de, const ph_batch *batch, size_t cou
         squared_weights += gain * weight * weight;
         crossovers += gain * crossover;
         squared_crossovers += gain * crossover * crossover;
-        if (gain > 0)
+        if (gain > 0 && !de->by_segments)
             archive_parent(de, i);
         put(de, i, row_of(de, batch->x, i), batch->key[i]);
     }

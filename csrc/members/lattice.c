@@ -11,17 +11,13 @@
 #define MOST_LEAPS 4
 #define MOST_ROUNDS 12
 
-size_t ph_lattice_survey_size(size_t dim)
+size_t ph_lattice_configure(ph_lattice *lattice, ph_context *context)
 {
-    return ph_max_size((dim + 1) * (dim + 2) / 2, PH_LATTICE_CANDIDATES);
-}
-
-void ph_lattice_configure(ph_lattice *lattice, ph_context *context)
-{
+    const size_t n = context->box.dim;
     lattice->context = context;
-    lattice->constraint_count = context->inequalities + context->equalities;
-    lattice->qp = (ph_quadratic){
-        .kernels = context->kernels, .dim = context->box.dim, .rows = lattice->constraint_count};
+    lattice->constraint_count = ph_constraint_count(context);
+    lattice->qp = (ph_quadratic){.dim = n, .rows = lattice->constraint_count};
+    return ph_max_size((n + 1) * (n + 2) / 2, PH_LATTICE_CANDIDATES);
 }
 
 void ph_lattice_describe(ph_lattice *lattice, ph_layout *layout)

@@ -31,9 +31,8 @@ typedef struct ph_lattice {
     size_t found, nodes_left;
 } ph_lattice;
 
-/* The largest batch. */
-size_t ph_lattice_survey_size(size_t dim);
-void ph_lattice_configure(ph_lattice *lattice, ph_context *context);
+/* Returns the largest batch. */
+size_t ph_lattice_configure(ph_lattice *lattice, ph_context *context);
 void ph_lattice_describe(ph_lattice *lattice, ph_layout *layout);
 void ph_lattice_start(ph_lattice *lattice, const double *x);
 size_t ph_lattice_ask(ph_lattice *lattice, double *points);

@@ -151,6 +151,7 @@ static void branch(ph_lattice *lattice)
 void ph_lattice_find_candidates(ph_lattice *lattice)
 {
     lattice->found = 0;
+    lattice->qp.kernels = lattice->context->kernels;
     if (!factor_convex(lattice))
         return;
     set_limits(lattice);

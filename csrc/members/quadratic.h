@@ -7,7 +7,7 @@
 #include "base/simd/kernels.h"
 
 typedef struct ph_quadratic {
-    const ph_kernels *kernels;
+    const ph_kernels *kernels; /* set before each solve, as a run may change its level */
     size_t dim, rows;
     /* The limits of the `dim` variables, then of the `rows` products; they may be infinite. */
     double *lower, *upper;

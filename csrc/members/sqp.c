@@ -1,34 +1,23 @@
-/* The course of a run: a gradient, a line search, and the decision to go on. */
+/* The course of a run: a gradient, a step, and the decision to go on. */
 #include "members/sqp.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
-#define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
 #define CONVERGED 1e-13
-#define MOST_ITERATIONS 400.0
-#define STRAIGHT 0.9
-#define KINK_TRIALS 20.0
-#define KINK_SPLIT 0.5
-#define ROUGH_SLACK 20.0
-#define CROSSINGS 3.0
-#define CROSS_REFUND 0.2
-#define CROSS_AFTER 4.0
-#define CROSS_TRIALS 4.0
-#define CROSS_RISE 1.0
-#define LAST_HOPE 100.0
-#define MOST_TRIALS 10.0
-#define REFINE 0.25    /* a trial is cheap beside a gradient, so lengths this far off are mended */
-#define SQP_HOPE 100.0 /* a run may yet gain this many times its recent progress */
-#define ROUGH_TRIALS 6.0 /* trials for each step, on average, that show a rough surface */
+#define MOST_ITERATIONS 400.0 /* and 30 for each dimension */
+#define SQP_HOPE 100.0        /* a run may yet gain this many times its recent progress, */
+#define LAST_HOPE 100.0       /* and this many times its last step's */
+#define ROUGH_TRIALS 6.0      /* trials for each step, on average, that end a run, */
+#define ROUGH_SLACK 20.0      /* with this many to spare */
+#define CROSS_REFUND 0.2      /* of a step across a kink, for each new best value */
 
 size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
 {
     sqp->context = context;
-    sqp->constraint_count = context->inequalities + context->equalities;
-    sqp->qp = (ph_quadratic){
-        .kernels = context->kernels, .dim = context->box.dim, .rows = sqp->constraint_count};
+    sqp->constraint_count = ph_constraint_count(context);
+    sqp->qp = (ph_quadratic){.dim = context->box.dim, .rows = sqp->constraint_count};
     return 1 + 2 * (context->box.dim - context->box.integers);
 }
 
@@ -126,8 +115,6 @@ static void stumble(ph_sqp *sqp)
         sqp->is_done = true;
 }
 
-static double rounding_of(const ph_sqp *sqp) { return 4 * DBL_EPSILON * fabs(sqp->merit); }
-
 static bool direction_is_negligible(const ph_sqp *sqp)
 {
     const ph_box *box = &sqp->context->box;
@@ -151,18 +138,13 @@ static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
         return;
     }
     const bool is_feasible = sqp->at.key < PH_KEY_INFEASIBLE;
-    if (direction_is_negligible(sqp) || (is_feasible && -sqp->slope <= rounding_of(sqp))) {
+    if (direction_is_negligible(sqp) || (is_feasible && -sqp->slope <= ph_sqp_rounding(sqp))) {
         sqp->is_done = sqp->has_converged = is_feasible && sqp->iterations > 0;
         if (!sqp->is_done)
             stumble(sqp);
         return;
     }
-    sqp->is_searching = true;
-    sqp->length = 1;
-    sqp->too_long = INFINITY;
-    sqp->found_length = 0;
-    sqp->found_merit = sqp->merit;
-    sqp->trials = 0;
+    ph_sqp_begin_search(sqp);
 }
 
 double ph_sqp_progress(const ph_sqp *sqp)
@@ -178,9 +160,8 @@ static bool is_hopeless(const ph_sqp *sqp, double rival)
 {
     const double progress = ph_sqp_progress(sqp);
     const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
-    const double gap = rival < PH_KEY_INFEASIBLE
-                           ? (sqp->constraint_count ? sqp->at.value : sqp->least_value) - rival
-                           : 0;
+    const double value = sqp->constraint_count ? sqp->at.value : sqp->least_value;
+    const double gap = rival < PH_KEY_INFEASIBLE ? value - rival : 0;
     return SQP_HOPE * progress < gap || LAST_HOPE * last < gap;
 }
 
@@ -205,78 +186,21 @@ static void accept(ph_sqp *sqp, double rival)
     const double most_iterations = MOST_ITERATIONS + 30 * (double)box->dim;
     sqp->is_done = is_hopeless(sqp, rival) || (double)sqp->all_trials > allowed ||
                    (double)sqp->iterations > most_iterations;
-    if (fabs(gain) <= rounding_of(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
+    if (fabs(gain) <= ph_sqp_rounding(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
         stumble(sqp);
-}
-
-/* The minimum of the parabola through the start, with its slope, and the last trial. */
-static double parabola_length(const ph_sqp *sqp, double merit)
-{
-    const double promised = -sqp->slope * sqp->length, bend = merit - sqp->merit + promised;
-    return bend > 0 ? sqp->length * promised / (2 * bend) : INFINITY;
-}
-
-static void tell_trial(ph_sqp *sqp, const ph_batch *batch, double rival)
-{
-    const double merit = ph_sqp_merit(sqp, batch->value[0], batch->constraints);
-    const double length = sqp->length, ideal = parabola_length(sqp, merit);
-    const bool had_found = sqp->found_length > 0;
-    /* The last step into the feasible region can be too small to show in the merit. */
-    const bool turns_feasible = sqp->at.key > PH_KEY_INFEASIBLE &&
-                                batch->key[0] < PH_KEY_INFEASIBLE &&
-                                merit <= sqp->merit + rounding_of(sqp);
-    const bool is_good = turns_feasible || (merit < sqp->found_merit &&
-                                            merit <= sqp->merit + SUFFICIENT * length * sqp->slope);
-    const bool is_last = (double)++sqp->trials >= MOST_TRIALS;
-    sqp->all_trials += !had_found;
-    if (is_good) {
-        ph_sqp_take_point(sqp, &sqp->found, batch, 0);
-        sqp->found_merit = merit;
-        sqp->found_length = length;
-    } else if (length > sqp->found_length) {
-        sqp->too_long = length;
-    }
-    /* Goldstein's rule. A fall in a straight line stops short of a kink, and only a step across it
-     * shows it to the Hessian. */
-    const bool is_straight =
-        sqp->found_length > 0 &&
-        sqp->merit - sqp->found_merit > -STRAIGHT * sqp->slope * sqp->found_length;
-    if (is_straight && sqp->too_long < INFINITY && sqp->constraint_count == 0 &&
-        (double)sqp->trials < KINK_TRIALS) {
-        sqp->length = sqp->too_long > 3 * sqp->found_length
-                          ? sqrt(sqp->too_long * sqp->found_length)
-                          : sqp->found_length + KINK_SPLIT * (sqp->too_long - sqp->found_length);
-    } else if (is_good) {
-        /* Constraints were linearized for the whole step, and no other. */
-        const bool may_refine = sqp->constraint_count == 0 && (length >= 1 || ideal < length) &&
-                                (sqp->too_long > ideal || sqp->too_long == INFINITY);
-        if (may_refine && !is_last && fabs(ideal / length - 1) > REFINE)
-            sqp->length = fmin(ideal, 10 * length);
-        else
-            accept(sqp, rival);
-    } else if (had_found) {
-        accept(sqp, rival);
-    } else if ((double)sqp->trials >= CROSS_TRIALS && sqp->crossings < CROSSINGS &&
-               (double)sqp->iterations >= CROSS_AFTER && sqp->constraint_count == 0 &&
-               merit - sqp->merit < CROSS_RISE * ph_sqp_progress(sqp)) {
-        sqp->crossings++;
-        ph_sqp_take_point(sqp, &sqp->found, batch, 0);
-        sqp->found_merit = merit;
-        accept(sqp, rival);
-    } else if (is_last || -sqp->slope * length <= rounding_of(sqp)) {
-        stumble(sqp);
-    } else {
-        const bool has_value = batch->key[0] < PH_KEY_WORST;
-        sqp->length = has_value ? ph_clamp(ideal, 0.03 * length, 0.5 * length) : 0.3 * length;
-    }
 }
 
 void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival)
 {
     if (!sqp->is_scored)
         sqp->first_key = batch->key[0];
-    if (sqp->is_searching)
-        tell_trial(sqp, batch, rival);
-    else
+    if (!sqp->is_searching) {
         tell_gradient(sqp, batch);
+        return;
+    }
+    const ph_sqp_verdict verdict = ph_sqp_judge_trial(sqp, batch);
+    if (verdict == PH_STEP_FOUND)
+        accept(sqp, rival);
+    else if (verdict == PH_NO_STEP)
+        stumble(sqp);
 }

@@ -70,6 +70,13 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points);
 void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch);
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row);
 
+/* sqp_search.c */
+typedef enum { PH_TRY_AGAIN, PH_STEP_FOUND, PH_NO_STEP } ph_sqp_verdict;
+void ph_sqp_begin_search(ph_sqp *sqp);
+ph_sqp_verdict ph_sqp_judge_trial(ph_sqp *sqp, const ph_batch *batch);
+/* The least change of the merit that is more than rounding. */
+double ph_sqp_rounding(const ph_sqp *sqp);
+
 /* sqp_model.c */
 void ph_sqp_learn_curvature(ph_sqp *sqp);
 /* Sets the direction, the multipliers, the penalties, the merit and its slope. */

@@ -8,12 +8,14 @@
 
 #define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
 #define LONGEST_STEP 1e-6
-#define CURVATURE_STEP 0.3
-#define STIFF_SLACK 2.0
-#define STIFF_MOST 12.0
-#define STIFF_SLOPE 0.3
 #define CENTRAL_STRETCH 2.0
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
+
+#define CURVATURE_STEP 0.3 /* long, to see the trend rather than the ripples */
+#define STIFF_SLOPE 0.3 /* a slope counts as this much curvature, so a straight line has a scale   \
+                         */
+#define STIFF_SLACK 2.0 /* the spread of the curvatures' logarithms that chance alone explains */
+#define STIFF_MOST 12.0
 
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row)
 {
@@ -71,14 +73,14 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
             point[j] = ph_box_clamp(box, j, x[j] + step);
         }
     }
-    for (size_t j = 0; sqp->measures_stiffness && sqp->differences == PH_FORWARD && j < box->dim;
-         j++) {
+    const bool measures = sqp->measures_stiffness && sqp->differences == PH_FORWARD;
+    for (size_t j = 0; measures && j < box->dim; j++) {
         if (box->is_integer[j])
             continue;
         const double step = CURVATURE_STEP * box->width[j];
         double *point = memcpy(points + box->stride * count++, x, bytes);
-        point[j] = ph_box_clamp(
-            box, j, x[j] - box->lower[j] > box->upper[j] - x[j] ? x[j] - step : x[j] + step);
+        const bool is_high = x[j] > box->lower[j] + box->width[j] / 2;
+        point[j] = ph_box_clamp(box, j, is_high ? x[j] - step : x[j] + step);
     }
     return count;
 }
@@ -93,6 +95,8 @@ static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row
                           .value = batch->value[row]};
 }
 
+/* Each variable's curvature over their geometric mean, shrunk towards 1 unless they differ widely.
+ */
 static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
 {
     const ph_box *box = &sqp->context->box;

@@ -2,13 +2,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/elementary.h"
 #include "base/matrix.h"
 #include "members/sqp.h"
 
 #define FIRST_LENGTH 0.3 /* of the first step, in widths */
-#define LENGTH_POWER 0.0
-#define DAMPING 0.2 /* Powell's: curvature along a step falls to no less than this share */
+#define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
 #define FIRST_SCALING 0.1
 #define LEAST_SCALING 0.01
 
@@ -143,9 +141,7 @@ static void guess_hessian(ph_sqp *sqp)
         const double slope = sqp->gradient[j] / sqp->stiffness[j] / steepest;
         squares += slope * slope;
     }
-    set_hessian(sqp, steepest > 0 ? steepest * sqrt(squares) /
-                                        (FIRST_LENGTH * ph_pow((double)n / 10, LENGTH_POWER))
-                                  : 1);
+    set_hessian(sqp, steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1);
     sqp->has_curvature = false;
 }
 
@@ -154,6 +150,7 @@ static bool solve_programme(ph_sqp *sqp, double reach)
 {
     const ph_box *box = &sqp->context->box;
     ph_quadratic *qp = &sqp->qp;
+    qp->kernels = sqp->context->kernels;
     for (size_t j = 0; j < box->dim; j++) {
         qp->lower[j] = (box->lower[j] - sqp->at.x[j]) / box->width[j];
         qp->upper[j] = (box->upper[j] - sqp->at.x[j]) / box->width[j];

@@ -9,7 +9,7 @@
 #include "base/simd/sampling.h"
 #include "base/sort.h"
 
-#define ORTHOGONAL 8.0
+#define ORTHOGONAL 8 /* samples in a group at right angles; the cost grows with this */
 #define MIRROR_RELIEF 0.35
 #define MARGIN 0.05         /* of the width: where the fold bends, so an edge is a smooth optimum */
 #define MOST_DEVIATION 0.4  /* of the width */
@@ -89,7 +89,7 @@ void ph_strategy_describe(ph_strategy *es, ph_layout *layout)
     es->sort_scratch = ph_describe_scratch(layout, es->sort_scratch, ph_sort_scratch_size(room), 1);
 }
 
-void ph_strategy_resize(ph_strategy *es, size_t size)
+static void set_size(ph_strategy *es, size_t size)
 {
     es->size = size = ph_min_size(ph_max_size(size, PH_STRATEGY_LEAST_SIZE), es->capacity);
     const double n = (double)es->context->box.dim, lambda = (double)size;
@@ -158,7 +158,7 @@ void ph_strategy_start(ph_strategy *es, const double *x, double sigma, size_t si
     for (size_t j = 0; !x && j < box->dim; j++)
         es->mean[j] =
             box->lower[j] + (0.1 + 0.8 * ph_rng_uniform(&es->context->rng)) * box->width[j];
-    ph_strategy_resize(es, size);
+    set_size(es, size);
     reset_shape(es);
     es->sigma = sigma;
     es->generation = es->sampled = 0;
@@ -186,16 +186,22 @@ double ph_strategy_deviation(const ph_strategy *es, size_t j)
 void ph_strategy_follow(ph_strategy *es, const double *x, double sigma)
 {
     const ph_box *box = &es->context->box;
-    double widths = 0, deviations = 0;
+    double widths = 0, deviations = 0, widest = 0;
     memcpy(es->work, es->mean, box->stride * sizeof *x);
     move_to(es, x);
     for (size_t j = 0; j < box->dim; j++) {
-        const double distance = fabs(es->mean[j] - es->work[j]);
+        const double distance = fabs(es->mean[j] - es->work[j]),
+                     deviation = ph_strategy_deviation(es, j);
         widths = fmax(widths, distance / box->width[j]);
-        deviations = fmax(deviations, distance / ph_strategy_deviation(es, j));
+        deviations = fmax(deviations, distance / deviation);
+        widest = fmax(widest, deviation / box->width[j]);
     }
-    if (es->generation > 0 && (es->is_done || deviations > 10))
+    if (es->generation == 0)
+        ph_strategy_start(es, x, sigma, es->size);
+    else if (es->is_done || deviations > 10)
         ph_strategy_start(es, x, ph_clamp(widths / 4, 1e-12, sigma), es->size);
+    else
+        es->sigma *= fmin(1, sigma / widest);
 }
 
 /* No variable spreads far past the box, and no whole number freezes on its plateau. */
@@ -221,7 +227,7 @@ static void draw_normals(ph_strategy *es, size_t count)
 {
     const ph_linear_kernels *linear = es->context->kernels->linear;
     const size_t n = es->context->box.dim, stride = ph_stride(n);
-    const size_t group = ph_min_size(n, (size_t)ORTHOGONAL);
+    const size_t group = ph_min_size(n, ORTHOGONAL);
     double *squares = es->coefficients;
     es->context->kernels->random->normal(&es->context->rng, es->normals, count * stride);
     for (size_t i = 0; i < count; i++) {

@@ -1,6 +1,6 @@
 /* One run of CMA-ES with the active update. Hansen (2016), arXiv:1604.00772, with the learning
  * rates of Akimoto and Hansen (2020), Evol. Comput. 28(3). A Cholesky factor takes the place of the
- * eigenvectors, after Krause, Arbones and Igel (2016), NIPS 29. */
+ * eigenvectors, after Krause, Arbones and Igel (2016), NIPS 29. Samples come in mirrored pairs. */
 #ifndef PH_STRATEGY_H
 #define PH_STRATEGY_H
 
@@ -54,8 +54,8 @@ void ph_strategy_describe(ph_strategy *es, ph_layout *layout);
 
 /* `sigma` is a share of the box's width. With no `x`, it starts anywhere but near an edge. */
 void ph_strategy_start(ph_strategy *es, const double *x, double sigma, size_t size);
-void ph_strategy_resize(ph_strategy *es, size_t size);
-/* Moves the run to a good point. If that lies far off, it starts afresh, with at most `sigma`. */
+/* Moves the run to a good point. Its steps are then at most `sigma`. From far off, it starts
+ * afresh. */
 void ph_strategy_follow(ph_strategy *es, const double *x, double sigma);
 
 size_t ph_strategy_ask(ph_strategy *es, double *points);

@@ -1,9 +1,7 @@
 /* `cmaes`: active CMA-ES with restarts. IPOP doubles the population each time: Auger and Hansen
  * (2005), IEEE CEC. BIPOP gives half of the budget to small, narrow runs: Hansen (2009), GECCO. */
-#include "base/elementary.h"
-#include "members/elite.h"
 #include "members/strategy.h"
-#include "methods/method.h"
+#include "methods/common.h"
 
 enum { POP_SIZE, SIGMA, RESTARTS, DIAGONAL };
 enum { BIPOP, IPOP, SAME };
@@ -11,19 +9,19 @@ enum { BIPOP, IPOP, SAME };
 static const char *const restart_names[] = {[BIPOP] = "bipop", [IPOP] = "ipop", [SAME] = "same"};
 
 static const ph_option options[] = {
-    [POP_SIZE] = {"pop_size", PH_OPTION_INTEGER, PH_DERIVED, PH_STRATEGY_LEAST_SIZE,
-                  PH_MAX_POP_SIZE,
-                  "samples in a generation of the first run; by default 4 + 3 ln(dim)", NULL},
-    [SIGMA] = {"sigma", PH_OPTION_REAL, 0.2, 1e-12, 1, "first step size, as a share of the box",
-               NULL},
+    [POP_SIZE] =
+        PH_SIZE_OPTION(PH_DERIVED, PH_STRATEGY_LEAST_SIZE,
+                       "Samples in a generation of the first run; by default 4 + 3 ln(dim)."),
+    [SIGMA] = PH_REAL_OPTION("sigma", 0.2, 1e-12, 1, "The first step size, as a share of the box."),
     [RESTARTS] = {"restarts", PH_OPTION_CHOICE, BIPOP, BIPOP, SAME,
-                  "how the population changes when a run ends", restart_names},
-    [DIAGONAL] =
-        {"diagonal", PH_OPTION_FLAG, PH_DERIVED, 0, 1,
-         "learn each variable's scale but no correlations; by default above 200 dimensions", NULL},
+                  "How the population changes when a run ends.", restart_names},
+    [DIAGONAL] = PH_FLAG_OPTION(
+        "diagonal", PH_DERIVED,
+        "Learn each variable's scale but no correlations; by default above 200 dimensions."),
 };
 
 #define MOST_FULL_DIM 200
+#define NEIGHBOURS 4 /* of a told point, that set the step size there */
 
 typedef struct {
     ph_strategy run;
@@ -32,6 +30,7 @@ typedef struct {
     double sigma;
     size_t large_size;
     bool is_small_run;
+    bool has_news; /* the best point came from outside, and the run has not moved there yet */
     double spent_large, spent_small;
 } cmaes_state;
 
@@ -59,6 +58,7 @@ static void describe(void *state, ph_layout *layout)
     ph_elite_describe(&cma->elite, layout);
     ph_describe_count(layout, "large_size", &cma->large_size, cma->first_size, cma->run.capacity);
     ph_describe_flag(layout, "small_run", &cma->is_small_run);
+    ph_describe_flag(layout, "news", &cma->has_news);
     ph_describe_real(layout, "spent_large", &cma->spent_large);
     ph_describe_real(layout, "spent_small", &cma->spent_small);
 }
@@ -79,8 +79,7 @@ static void restart(cmaes_state *cma)
     if (cma->is_small_run) {
         const double u = ph_rng_uniform(rng), first = (double)cma->first_size;
         const double growth = ph_pow(fmax(1, (double)cma->large_size / (2 * first)), u * u);
-        ph_strategy_start(run, NULL, cma->sigma * ph_pow(10, -2 * ph_rng_uniform(rng)),
-                          (size_t)(first * growth));
+        ph_strategy_start(run, NULL, ph_rng_decades(rng, cma->sigma, 2), (size_t)(first * growth));
         return;
     }
     const size_t affordable =
@@ -89,9 +88,29 @@ static void restart(cmaes_state *cma)
     ph_strategy_start(run, NULL, cma->sigma, cma->large_size);
 }
 
+/* The root mean square distance, in widths, from the best point to the next few. */
+static double spread_of_elite(const ph_elite *elite)
+{
+    const ph_box *box = elite->box;
+    double squares = 0;
+    for (size_t rank = 1; rank <= NEIGHBOURS; rank++)
+        for (size_t j = 0; j < box->dim; j++) {
+            const double distance =
+                (ph_elite_point(elite, rank)[j] - ph_elite_point(elite, 0)[j]) / box->width[j];
+            squares += distance * distance;
+        }
+    return sqrt(squares / (double)(NEIGHBOURS * box->dim));
+}
+
 static void ask(void *state, ph_batch *batch)
 {
     cmaes_state *cma = state;
+    if (cma->has_news) {
+        const double spread = cma->elite.count > NEIGHBOURS ? spread_of_elite(&cma->elite) : 0;
+        ph_strategy_follow(&cma->run, ph_elite_point(&cma->elite, 0),
+                           spread > 0 ? fmin(spread, cma->sigma) : cma->sigma);
+        cma->has_news = false;
+    }
     if (cma->run.is_done)
         restart(cma);
     batch->count = ph_strategy_ask(&cma->run, batch->x);
@@ -111,18 +130,13 @@ static void tell(void *state, const ph_batch *batch)
 static void adopt(void *state, const ph_batch *batch, size_t row)
 {
     cmaes_state *cma = state;
-    ph_strategy *run = &cma->run;
-    if (batch->key[row] < ph_elite_best_key(&cma->elite))
-        ph_strategy_follow(run, batch->x + row * run->context->box.stride, cma->sigma);
+    cma->has_news |= batch->key[row] < ph_elite_best_key(&cma->elite);
     ph_elite_offer(&cma->elite, batch, row);
 }
 
 static bool individual(const void *state, size_t index, ph_individual *out)
 {
-    const ph_elite *elite = &((const cmaes_state *)state)->elite;
-    if (index < elite->count)
-        *out = (ph_individual){ph_elite_point(elite, index), elite->keys[index], true};
-    return index < elite->count;
+    return ph_show_elite(&((const cmaes_state *)state)->elite, index, out);
 }
 
 const ph_method ph_method_cmaes = {

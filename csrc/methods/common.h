@@ -2,6 +2,7 @@
 #ifndef PH_COMMON_H
 #define PH_COMMON_H
 
+#include "members/elite.h"
 #include "methods/method.h"
 #include "operators/population.h"
 
@@ -27,6 +28,13 @@ static inline bool ph_show_individual(const ph_pop *population, size_t index, ph
     out->x = ph_pop_x(population, index);
     out->key = population->key[index];
     return true;
+}
+
+static inline bool ph_show_elite(const ph_elite *elite, size_t index, ph_individual *out)
+{
+    if (index < elite->count)
+        *out = (ph_individual){ph_elite_point(elite, index), elite->keys[index], true};
+    return index < elite->count;
 }
 
 static inline double ph_show_rate(ph_instrument instrument, double crossover, double mutation)

@@ -1,19 +1,18 @@
 /* `de`: adaptive differential evolution, planned for the budget and restarted when it converges. */
 #include "base/elementary.h"
 #include "members/evolution.h"
-#include "methods/method.h"
+#include "methods/common.h"
 
 enum { POP_SIZE, FINAL_POP_SIZE };
 
 static const ph_option options[] = {
-    [POP_SIZE] = {"pop_size", PH_OPTION_INTEGER, PH_DERIVED, PH_EVOLUTION_LEAST_SIZE,
-                  PH_MAX_POP_SIZE,
-                  "individuals at the start; by default 25 sqrt(dim) ln(dim) within 30 to 1,000, "
-                  "and fewer on a small budget",
-                  NULL},
-    [FINAL_POP_SIZE] = {"final_pop_size", PH_OPTION_INTEGER, PH_EVOLUTION_LEAST_SIZE,
-                        PH_EVOLUTION_LEAST_SIZE, PH_MAX_POP_SIZE,
-                        "individuals at the end of the budget, at most pop_size", NULL},
+    [POP_SIZE] = PH_SIZE_OPTION(
+        PH_DERIVED, PH_EVOLUTION_LEAST_SIZE,
+        "Individuals at the start; by default 25 sqrt(dim) ln(dim) within 30 to 1,000, "
+        "and fewer on a small budget."),
+    [FINAL_POP_SIZE] =
+        PH_WHOLE_OPTION("final_pop_size", PH_EVOLUTION_LEAST_SIZE, PH_EVOLUTION_LEAST_SIZE,
+                        PH_MAX_POP_SIZE, "Individuals at the end of the budget, at most pop_size."),
 };
 
 #define LEAST_GENERATIONS 50 /* at the default first size */
