@@ -8,6 +8,9 @@
 #define FIRST_LENGTH 0.3 /* of the first step, in widths */
 #define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
 #define FIRST_SCALING 0.1
+/* The programme is solved from the model's free minimum, and loses digits if that is far off, as for
+ * a linear problem. So it is kept within this many widths. */
+#define FURTHEST 300
 #define LEAST_SCALING 0.01
 
 static void lagrangian_gradient(const ph_sqp *sqp, double *out)
@@ -85,7 +88,7 @@ static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
     for (size_t j = 0; j < box->dim; j++)
         size +=
             fabs(sqp->jacobian[i * box->stride + j]) * (fabs(sqp->at.x[j]) / box->width[j] + 1e-6);
-    const double margin = 1e-13 * size;
+    const double margin = 1e-12 * size;
     *most = i < context->inequalities ? -margin : fmax(0, 0.99 * context->tolerance - margin);
     *least = i < context->inequalities ? -INFINITY : -*most;
 }
@@ -122,6 +125,8 @@ static bool factor_free_part(ph_sqp *sqp)
     memcpy(sqp->factor, sqp->hessian, n * stride * sizeof(double));
     memcpy(sqp->work, sqp->gradient, stride * sizeof(double));
     for (size_t j = 0; j < n; j++) {
+        if (sqp->constraint_count > 0)
+            sqp->factor[j * stride + j] += fabs(sqp->gradient[j]) / FURTHEST;
         if (!is_held(sqp, j))
             continue;
         for (size_t k = 0; k < n; k++)
