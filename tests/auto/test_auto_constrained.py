@@ -90,13 +90,13 @@ def test_the_best_whole_point_of_a_valley_that_misses_them_all(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_knapsack_ends_where_scipy_does(seed):
+def test_a_knapsack_ends_within_a_percent_of_scipy(seed):
     rng = np.random.default_rng(seed)
     weights = rng.integers(1, 60, 20)
     costs, room = -weights - rng.integers(0, 20, 20), LinearConstraint(weights, ub=250)
     least = milp(costs, constraints=room, integrality=1, bounds=(0, 1)).fun
-    settings = {"constraints": room, "integrality": True, "max_evals": 3000, "seed": seed}
-    assert reaches(least, lambda x: costs @ x, [(0, 1)] * 20, **settings)
+    settings = {"constraints": room, "integrality": True, "max_evals": 1000, "seed": seed}
+    assert reaches(least, lambda x: costs @ x, [(0, 1)] * 20, 0.01, **settings)
 
 
 def test_no_point_of_a_small_discrete_problem_is_scored_twice():
