@@ -13,7 +13,8 @@
 #define CR_FIRST 0.8
 #define SEGMENT_F 0.4
 #define SEGMENT_CR 0.4
-#define LEADERS 0.25   /* the share of the population that pulls at first; it ends at half of this \
+#define LEADERS                                                                                    \
+    0.25               /* the share of the population that pulls at first; it ends at half of this \
                         */
 #define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
 

@@ -12,7 +12,8 @@
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
 #define CURVATURE_STEP 0.3 /* long, to see the trend rather than the ripples */
-#define STIFF_SLOPE 0.3 /* a slope counts as this much curvature, so a straight line has a scale   \
+#define STIFF_SLOPE                                                                                \
+    0.3                 /* a slope counts as this much curvature, so a straight line has a scale   \
                          */
 #define STIFF_SLACK 2.0 /* the spread of the curvatures' logarithms that chance alone explains */
 #define STIFF_MOST 12.0

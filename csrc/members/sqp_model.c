@@ -8,8 +8,8 @@
 #define FIRST_LENGTH 0.3 /* of the first step, in widths */
 #define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
 #define FIRST_SCALING 0.1
-/* The programme is solved from the model's free minimum, and loses digits if that is far off, as for
- * a linear problem. So it is kept within this many widths. */
+/* The programme is solved from the model's free minimum, and loses digits if that is far off, as
+ * for a linear problem. So it is kept within this many widths. */
 #define FURTHEST 300
 #define LEAST_SCALING 0.01
 

@@ -20,8 +20,9 @@
 #define ROUGH_DECADES 1.0 /* more of them, on a rough surface */
 #define NEARBY_GROWTH 4.0
 
-#define DE_GENERATIONS 300.0 /* that the allowance would buy at the first size, in 10 dimensions   \
-                              */
+#define DE_GENERATIONS                                                                             \
+    300.0 /* that the allowance would buy at the first size, in 10 dimensions                      \
+           */
 #define DE_LAST 1.0
 #define SPLICE_GENERATIONS 35.0 /* for each dimension */
 #define SPLICE_LAST 2.0
