@@ -56,7 +56,7 @@ def minion_arrde(fun: Objective, bounds: NDArray[np.float64], max_evals: int, se
 
     minionpy.Minimizer(
         lambda points: [fun(x) for x in np.array(points)],
-        bounds.tolist(),
+        [(low, high) for low, high in bounds.tolist()],
         x0=[np.random.default_rng(seed).uniform(*bounds.T).tolist()],
         algo="ARRDE",
         maxevals=max_evals,

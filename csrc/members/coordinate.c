@@ -8,7 +8,7 @@
 #define MOST_NUMBERS (1 << 21)
 #define MOST_LINES_AT_ONCE 255
 #define LOCAL_PERIOD 6.0 /* rounds between refinements of a dip that does not promise the best */
-#define DEPTH 0.01       /* the gain that STEP looks for, as a share of a line's mean rise */
+#define DEPTH 0.0068     /* the gain that STEP looks for, as a share of a line's mean rise */
 
 size_t ph_coordinate_configure(ph_coordinate *search, ph_context *context)
 {

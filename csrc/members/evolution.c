@@ -11,12 +11,12 @@
 #define CR_FLOOR 0.5 /* as a share of jSO's early floor on the crossover rate */
 #define F_FIRST 0.3
 #define CR_FIRST 0.8
-#define SEGMENT_F 0.4
-#define SEGMENT_CR 0.4
+#define SEGMENT_F 0.23
+#define SEGMENT_CR 0.15
 #define LEADERS                                                                                    \
-    0.25               /* the share of the population that pulls at first; it ends at half of this \
-                        */
-#define DE_HOPE 1000.0 /* a run may yet gain this many times the spread of its keys */
+    0.25              /* the share of the population that pulls at first; it ends at half of this  \
+                       */
+#define DE_HOPE 800.0 /* a run may yet gain this many times the spread of its keys */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,
                             bool by_segments)

@@ -7,11 +7,11 @@
 
 #define CONVERGED 1e-13
 #define MOST_ITERATIONS 400.0 /* and 30 for each dimension */
-#define SQP_HOPE 100.0        /* a run may yet gain this many times its recent progress, */
-#define LAST_HOPE 100.0       /* and this many times its last step's */
-#define ROUGH_TRIALS 6.0      /* trials for each step, on average, that end a run, */
-#define ROUGH_SLACK 20.0      /* with this many to spare */
-#define CROSS_REFUND 0.2      /* of a step across a kink, for each new best value */
+#define SQP_HOPE 180.0        /* a run may yet gain this many times its recent progress, */
+#define LAST_HOPE 300.0       /* and this many times its last step's */
+#define ROUGH_TRIALS 9.3      /* trials for each step, on average, that end a run, */
+#define ROUGH_SLACK 15.0      /* with this many to spare */
+#define CROSS_REFUND 0.22     /* of a step across a kink, for each new best value */
 
 size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
 {

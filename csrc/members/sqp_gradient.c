@@ -11,7 +11,7 @@
 #define CENTRAL_STRETCH 2.0
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
-#define CURVATURE_STEP 0.3 /* long, to see the trend rather than the ripples */
+#define CURVATURE_STEP 0.46 /* long, to see the trend rather than the ripples */
 #define STIFF_SLOPE                                                                                \
     0.3                 /* a slope counts as this much curvature, so a straight line has a scale   \
                          */

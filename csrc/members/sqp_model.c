@@ -5,13 +5,13 @@
 #include "base/matrix.h"
 #include "members/sqp.h"
 
-#define FIRST_LENGTH 0.3 /* of the first step, in widths */
-#define DAMPING 0.2      /* Powell's: curvature along a step falls to no less than this share */
-#define FIRST_SCALING 0.1
+#define FIRST_LENGTH 0.49 /* of the first step, in widths */
+#define DAMPING 0.25      /* Powell's: curvature along a step falls to no less than this share */
+#define FIRST_SCALING 0.39
 /* The programme is solved from the model's free minimum, and loses digits if that is far off, as
  * for a linear problem. So it is kept within this many widths. */
 #define FURTHEST 300
-#define LEAST_SCALING 0.01
+#define LEAST_SCALING 0.0078
 
 static void lagrangian_gradient(const ph_sqp *sqp, double *out)
 {

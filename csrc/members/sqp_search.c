@@ -6,16 +6,16 @@
 #include "members/sqp.h"
 
 #define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
-#define STRAIGHT 0.9    /* Goldstein's: above this share, the step was too short */
-#define REFINE 0.25     /* a trial is cheap beside a gradient, so lengths this far off are mended */
-#define MOST_TRIALS 10.0
-#define KINK_TRIALS 20.0
+#define STRAIGHT 0.86   /* Goldstein's: above this share, the step was too short */
+#define REFINE 0.24     /* a trial is cheap beside a gradient, so lengths this far off are mended */
+#define MOST_TRIALS 7.5
+#define KINK_TRIALS 12.0
 
 /* When no trial goes down, the point is on a kink, and a short step up is taken. */
-#define CROSS_AFTER 4.0  /* steps of the run */
-#define CROSS_TRIALS 4.0 /* and trials of the search */
-#define CROSS_RISE 1.0   /* its most, as a share of the recent progress */
-#define CROSSINGS 3.0    /* such steps in a row */
+#define CROSS_AFTER 1.8  /* steps of the run */
+#define CROSS_TRIALS 3.4 /* and trials of the search */
+#define CROSS_RISE 5.3   /* its most, as a share of the recent progress */
+#define CROSSINGS 2.0    /* such steps in a row */
 
 double ph_sqp_rounding(const ph_sqp *sqp) { return 4 * DBL_EPSILON * fabs(sqp->merit); }
 

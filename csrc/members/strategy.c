@@ -10,11 +10,11 @@
 #include "base/sort.h"
 
 #define ORTHOGONAL 8 /* samples in a group at right angles; the cost grows with this */
-#define MIRROR_RELIEF 0.35
+#define MIRROR_RELIEF 0.4
 #define MARGIN 0.05         /* of the width: where the fold bends, so an edge is a smooth optimum */
-#define MOST_DEVIATION 0.4  /* of the width */
+#define MOST_DEVIATION 0.42 /* of the width */
 #define MOST_STALENESS 0.03 /* of C, before it is factored again */
-#define RUN_GENERATIONS 35.0 /* times the root of the dimension: what a large population needs */
+#define RUN_GENERATIONS 50.0 /* times the root of the dimension: what a large population needs */
 #define INTEGER_MOVES 0.4    /* whole numbers that change in a sample, at the least */
 
 size_t ph_strategy_default_size(size_t dim) { return 4 + (size_t)(3 * ph_log((double)dim)); }

@@ -5,10 +5,10 @@
 
 #include "members/strategy.h"
 
-#define HOPE 30.0 /* a run may yet gain this many times its spread and recent progress */
-#define MOST_FLAT_GENERATIONS 5.0
-#define PATIENCE 40.0          /* generations without a better level or key, */
-#define PATIENCE_PER_DIM 100.0 /* and as many more as make this many evaluations per dimension */
+#define HOPE 10.0 /* a run may yet gain this many times its spread and recent progress */
+#define MOST_FLAT_GENERATIONS 4.0
+#define PATIENCE 25.0         /* generations without a better level or key, */
+#define PATIENCE_PER_DIM 80.0 /* and as many more as make this many evaluations per dimension */
 
 static bool cannot_move(const ph_strategy *es)
 {

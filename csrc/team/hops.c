@@ -7,13 +7,13 @@
 #include "team/team.h"
 
 /* The chances of the first three kinds, and then of a shaped hop. */
-#define HOP_DIFFERENCE 0.15
-#define HOP_MEAN 0.15
-#define HOP_SEGMENT 0.2
-#define HOP_SHAPED 0.7
+#define HOP_DIFFERENCE 0.2
+#define HOP_MEAN 0.11
+#define HOP_SEGMENT 0.12
+#define HOP_SHAPED 0.51
 
-#define HOP_SIGMA 0.3 /* the longest reach of a scattered hop, in widths */
-#define HOP_DECADES 1.5
+#define HOP_SIGMA 0.18 /* the longest reach of a scattered hop, in widths */
+#define HOP_DECADES 1.1
 #define LONGEST_SEGMENT 4
 #define LEAST_OPTIMA 4
 

@@ -3,19 +3,19 @@
 
 #include "team/team.h"
 
-#define CREDIT_RATE 0.5 /* the share of all credit that a new record takes */
+#define CREDIT_RATE 0.68 /* the share of all credit that a new record takes */
 
-#define ROUGH_FROM 2.0 /* trials for each step of SQP on a smooth surface, at the most */
-#define ROUGH_SPAN 2.0 /* and as many more on a rough one */
-#define ROUGH_RATE 0.3
-#define ROUGH_SETTLED 0.3 /* above this roughness, SQP may stop in a dent beside the optimum */
+#define ROUGH_FROM 3.1 /* trials for each step of SQP on a smooth surface, at the most */
+#define ROUGH_SPAN 1.3 /* and as many more on a rough one */
+#define ROUGH_RATE 0.24
+#define ROUGH_SETTLED 0.4 /* above this roughness, SQP may stop in a dent beside the optimum */
 
-#define SETTLED 0.002     /* the deviation, in widths, at which CMA-ES has chosen its optimum */
+#define SETTLED 0.00064   /* the deviation, in widths, at which CMA-ES has chosen its optimum */
 #define SAME_OPTIMUM 3e-3 /* in widths */
 
-#define HOP_GROW 1.4
-#define HOP_SHRINK 0.85
-#define HOP_LEAST 0.01
+#define HOP_GROW 1.3
+#define HOP_SHRINK 0.86
+#define HOP_LEAST 0.0086
 
 /* A polish scores the best point a second time. */
 void ph_team_check_for_noise(ph_team *team, const ph_batch *first_gradient)

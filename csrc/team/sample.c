@@ -4,7 +4,7 @@
 #include "team/team.h"
 
 #define EXACTLY 1e-9 /* the part of the values' spread that does not add up, */
-#define NEARLY 0.1   /* for a separable and a nearly separable objective */
+#define NEARLY 0.11  /* for a separable and a nearly separable objective */
 
 /* Random points in fours: two, and the two that come of swapping some of their variables. If the
  * objective is a sum of one term for each variable, both pairs have the same sum of values. */

@@ -2,36 +2,41 @@
  */
 #include "team/team.h"
 
-#define W_WIDE 4.0
-#define W_EVOLVE 3.0
-#define W_SPLICE 1.5
-#define W_NARROW 0.6
-#define W_DESCEND 0.6
-#define W_NEARBY 0.6
-#define W_HOP 1.0
+#define W_WIDE 3.5
+#define W_EVOLVE 1.4
+#define W_SPLICE 1.8
+#define W_NARROW 0.83
+#define W_DESCEND 1.4
+#define W_NEARBY 0.57
+#define W_HOP 1.5
 #define W_LINES 0.2
-#define W_LATTICE 1.0
+#define W_LATTICE 0.72
 
 /* Factors on a weight. */
-#define W_SEPARABLE 3.0
-#define W_NEARLY 0.5
-#define ROUGH_SQP 0.2
-#define ROUGH_LOCAL 2.0
-#define NOISY_WIDE 2.0
-#define NOISY_LOCAL 0.2
-#define INTEGER_DE 2.0
-#define RANK_BOOST 2.0   /* for the global tactic that has reached the best value */
-#define CREDIT_BOOST 2.0 /* added at full credit */
+#define W_SEPARABLE 5.3
+#define W_NEARLY 0.37
+#define ROUGH_SQP 0.24
+#define ROUGH_LOCAL 2.4
+#define NOISY_WIDE 1.6
+#define NOISY_LOCAL 0.23
+#define INTEGER_DE 1.8
+#define RANK_BOOST 2.4 /* for the global tactic that has reached the best value */
+#define RANK_SECOND 1.5
+#define RANK_FALL 0.65
+#define HOP_RANK 0.7
+#define CONSTRAINED_DE 2.0
+#define CONSTRAINED_CMA 0.4
+#define CREDIT_BOOST 3.3 /* added at full credit */
 
 /* Evaluations for each dimension. */
-#define DE_FIRST 500.0
-#define SPLICE_FIRST 1000.0
-#define WIDE_DELAY 100.0
+#define DE_FIRST 600.0
+#define SPLICE_FIRST 860.0
+#define WIDE_DELAY 99.0
 
-#define DE_GROWTH 5.0      /* from one run of DE to the next */
-#define WIDE_ALLOWANCE 0.7 /* of the evaluations that are left */
-#define FORESIGHT 0.5      /* a run is charged this share of its cost before it begins */
-#define STICKY 0.7         /* and a long one is forgiven this share until it ends */
+#define DE_GROWTH 7.1       /* from one run of DE to the next */
+#define WIDE_ALLOWANCE 0.76 /* of the evaluations that are left */
+#define FORESIGHT 0.27      /* a run is charged this share of its cost before it begins */
+#define STICKY 0.72         /* and a long one is forgiven this share until it ends */
 
 bool ph_team_can(const ph_team *team, ph_tactic tactic)
 {
@@ -61,19 +66,35 @@ static double weight_by_problem(const ph_team *team, ph_tactic tactic)
                                                      : NOISY_LOCAL;
     if (team->context->box.integers && (tactic == PH_EVOLVE || tactic == PH_SPLICE))
         weight *= INTEGER_DE;
+    if (ph_constraint_count(team->context))
+        weight *= tactic == PH_EVOLVE || tactic == PH_SPLICE                 ? CONSTRAINED_DE
+                  : ph_seat_of(tactic) == PH_SEAT_LOCAL || tactic == PH_WIDE ? CONSTRAINED_CMA
+                                                                             : 1;
     return weight;
+}
+
+/* The global tactics are ranked by the best value that each has reached. */
+static double weight_by_rank(const ph_team *team, ph_tactic tactic)
+{
+    const ph_account *account = &team->accounts[tactic];
+    double factor = RANK_BOOST;
+    for (size_t other = 0; other < PH_GLOBAL_TACTICS; other++)
+        if (ph_is_clearly_better(team->accounts[other].best_key, account->best_key))
+            factor = factor == RANK_BOOST ? RANK_SECOND : factor * RANK_FALL;
+    return account->runs > 0 ? factor : 1;
 }
 
 static double weight_of(const ph_team *team, ph_tactic tactic)
 {
-    const ph_account *account = &team->accounts[tactic];
     if (!ph_team_can(team, tactic))
         return 0;
-    bool is_best = (size_t)tactic < PH_GLOBAL_TACTICS && account->runs > 0;
-    for (size_t other = 0; is_best && other < PH_GLOBAL_TACTICS; other++)
-        is_best = !ph_is_clearly_better(team->accounts[other].best_key, account->best_key);
-    return weight_by_problem(team, tactic) * (is_best ? RANK_BOOST : 1) *
-           (1 + CREDIT_BOOST * account->credit);
+    double weight =
+        weight_by_problem(team, tactic) * (1 + CREDIT_BOOST * team->accounts[tactic].credit);
+    if ((size_t)tactic < PH_GLOBAL_TACTICS)
+        weight *= weight_by_rank(team, tactic);
+    if (tactic == PH_HOP)
+        weight *= ph_pow(weight_by_rank(team, PH_DESCEND), HOP_RANK);
+    return weight;
 }
 
 static double share_of(const ph_team *team, ph_tactic tactic)

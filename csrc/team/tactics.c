@@ -3,36 +3,37 @@
 
 #include "team/team.h"
 
-#define WIDE_FIRST 3.0
-#define WIDE_GROWTH 3.0
-#define WIDE_SIGMA 0.2
-#define WIDE_AT_MEAN 0.5 /* the chance that it begins amid the best optima, */
-#define MEAN_SIGMA 1.5   /* with this many times their spread */
-#define WIDE_AT_BEST 0.5 /* else the chance that it begins at the best point */
-#define WIDE_BEST_SIGMA 0.1
+#define WIDE_FIRST 3.4
+#define WIDE_GROWTH 3.2
+#define WIDE_SIGMA 0.12
+#define WIDE_AT_MEAN 0.32 /* the chance that it begins amid the best optima, */
+#define MEAN_SIGMA 0.89   /* with this many times their spread */
+#define WIDE_AT_BEST 0.7  /* else the chance that it begins at the best point */
+#define WIDE_BEST_SIGMA 0.11
 #define MEAN_OF_OPTIMA 8
 
-#define FIRST_SIGMA 0.2
-#define NARROW_SIGMA 0.1   /* at the most, */
-#define NARROW_DECADES 1.5 /* and down by this many decades */
-#define NEARBY_SIGMA 0.1
-#define NEARBY_DECADES 1.5
-#define ROUGH_DECADES 1.0 /* more of them, on a rough surface */
-#define NEARBY_GROWTH 4.0
+#define FIRST_SIGMA 0.14
+#define NARROW_SIGMA 0.036 /* at the most, */
+#define NARROW_DECADES 1.2 /* and down by this many decades */
+#define NEARBY_SIGMA 0.11
+#define NEARBY_DECADES 1.3
+#define ROUGH_DECADES 1.5 /* more of them, on a rough surface */
+#define NEARBY_GROWTH 4.6
 
 #define DE_GENERATIONS                                                                             \
     300.0 /* that the allowance would buy at the first size, in 10 dimensions                      \
            */
-#define DE_LAST 1.0
-#define SPLICE_GENERATIONS 35.0 /* for each dimension */
-#define SPLICE_LAST 2.0
+#define DE_LAST 0.46
+#define SPLICE_GENERATIONS 59.0 /* for each dimension */
+#define SPLICE_LAST 1.6
 
-#define HOP_WARM 0.8      /* the chance that a hop keeps the last Hessian */
-#define MEASURE_LATER 0.2 /* the chance that a later descent measures each variable's curvature */
-#define MEASURE_POLISH 0.2
+#define HOP_WARM 0.93      /* the chance that a hop keeps the last Hessian */
+#define MEASURE_LATER 0.39 /* the chance that a later descent measures each variable's curvature   \
+                            */
+#define MEASURE_POLISH 0.29
 
-#define SEPARABLE_PATIENCE 60.0 /* rounds of the coordinate search */
-#define LINES_PATIENCE 10.0
+#define SEPARABLE_PATIENCE 39.0 /* rounds of the coordinate search */
+#define LINES_PATIENCE 8.6
 
 ph_seat_id ph_seat_of(ph_tactic tactic)
 {

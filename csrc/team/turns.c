@@ -2,14 +2,14 @@
  * others hold the turn in slices, and keep it while they set records. */
 #include "team/team.h"
 
-#define SLICE 150.0      /* evaluations for each dimension, */
-#define SLICE_SHARE 0.1  /* or this share of all so far */
-#define SIGNIFICANT 0.01 /* of the run's largest gain in a slice: what keeps the turn */
+#define SLICE 180.0       /* evaluations for each dimension, */
+#define SLICE_SHARE 0.11  /* or this share of all so far */
+#define SIGNIFICANT 0.014 /* of the run's largest gain in a slice: what keeps the turn */
 
-#define POLISH_GAP 4.0     /* between polishes that interrupt a run, in their cost, */
-#define POLISH_SHARE 0.1   /* or as a share of all evaluations so far */
-#define POLISH_BACKOFF 1.0 /* widens the gap after failures */
-#define LAST_POLISH 4.0    /* its cost times this is kept for the end of the budget */
+#define POLISH_GAP 5.9      /* between polishes that interrupt a run, in their cost, */
+#define POLISH_SHARE 0.13   /* or as a share of all evaluations so far */
+#define POLISH_BACKOFF 0.61 /* widens the gap after failures */
+#define LAST_POLISH 3.5     /* its cost times this is kept for the end of the budget */
 
 static ph_seat_id seat_for(ph_team *team, ph_tactic tactic)
 {
