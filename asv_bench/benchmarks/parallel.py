@@ -11,7 +11,7 @@ class OneAgainstTwo:
     params = ([1, 2],)
     param_names = ("workers",)
     number = 1
-    repeat = 2
+    repeat = 1
     rounds = 1
     warmup_time = 0
 
@@ -22,7 +22,7 @@ class OneAgainstTwo:
             time.sleep(0.01)
             return x.dot(x)
 
-        solve(slow, "auto", [(-5, 5)] * 10, max_evals=200, workers=workers)
+        solve(slow, "auto", [(-5, 5)] * 10, max_evals=1000, workers=workers)
 
     def time_compare(self, workers):
         settings = {"dim": 30, "runs": 8, "max_evals": 100_000, "tolerance": None, "seed": 1}

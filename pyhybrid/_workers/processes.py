@@ -1,5 +1,6 @@
 """Our own worker processes, started with loky."""
 
+import gc
 import os
 import signal
 import threading
@@ -32,6 +33,7 @@ def _start_worker(shipment: Shipment, parent: int) -> None:
     global _shipment
     _shipment = shipment
     guard_worker(parent)
+    gc.freeze()  # or the exit spends its time on the objects of NumPy's import
 
 
 def _score(points: Floats, first: int) -> Scores:
