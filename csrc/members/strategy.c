@@ -11,7 +11,7 @@
 
 #define ORTHOGONAL 8 /* samples in a group at right angles; the cost grows with this */
 #define MIRROR_RELIEF 0.4
-#define MARGIN 0.05         /* of the width: where the fold bends, so an edge is a smooth optimum */
+#define MARGIN 0.004        /* of the width: where the fold bends, so an edge is a smooth optimum */
 #define MOST_DEVIATION 0.42 /* of the width */
 #define MOST_STALENESS 0.03 /* of C, before it is factored again */
 #define RUN_GENERATIONS 50.0 /* times the root of the dimension: what a large population needs */

@@ -27,9 +27,10 @@
 #define SPLICE_GENERATIONS 59.0 /* for each dimension */
 #define SPLICE_LAST 1.6
 
-#define HOP_WARM 0.93      /* the chance that a hop keeps the last Hessian */
-#define MEASURE_LATER 0.39 /* the chance that a later descent measures each variable's curvature   \
-                            */
+#define HOP_WARM 0.93 /* the chance that a hop keeps the last Hessian */
+#define MEASURE_LATER                                                                              \
+    0.39 /* the chance that a later descent measures each variable's curvature                     \
+          */
 #define MEASURE_POLISH 0.29
 
 #define SEPARABLE_PATIENCE 39.0 /* rounds of the coordinate search */
