@@ -1,7 +1,11 @@
 /* Hands batches to a caller who evaluates them, and matches what comes back. */
+#include <math.h>
 #include <string.h>
 
 #include "driver/optimizer.h"
+
+/* A point that comes back this near to its row, as a share of each width, has only lost digits. */
+#define ROUNDED 1e-4
 
 /* Rows that are wanted and fit in the budget. */
 static size_t count_offered(const ph_optimizer *optimizer)
@@ -87,6 +91,36 @@ static size_t count_in_step(const ph_optimizer *optimizer, size_t row, const dou
     return found;
 }
 
+/* The largest difference as a share of its variable's width, or any such share above `limit`. */
+static double distance_within(const ph_box *box, const double *a, const double *b, double limit)
+{
+    double distance = 0;
+    for (size_t j = 0; j < box->dim && distance <= limit; j++)
+        if (a[j] != b[j])
+            distance = ph_greater(
+                fabs(a[j] / 2 - b[j] / 2) / (box->upper[j] / 2 - box->lower[j] / 2), distance);
+    return distance;
+}
+
+/* The nearest unscored row of which the point is a rounded form, or the number of rows. */
+static size_t find_unrounded_row(const ph_optimizer *optimizer, const double *point)
+{
+    const ph_open_batch *open = &optimizer->open;
+    size_t nearest = open->rows;
+    double least = ROUNDED;
+    for (size_t row = open->settled; row < open->rows; row++) {
+        if (open->state[row] != PH_ROW_UNSCORED)
+            continue;
+        const double distance =
+            distance_within(&optimizer->space.user, ph_open_point(optimizer, row), point, least);
+        if (distance < least) {
+            least = distance;
+            nearest = row;
+        }
+    }
+    return nearest;
+}
+
 ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, const double *values,
                   const double *constraints)
 {
@@ -116,10 +150,15 @@ ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, c
             continue;
         }
         ph_take_guest(optimizer, points, values[i], g);
+        size_t altered = find_unrounded_row(optimizer, points);
         if (is_whole_batch && place < open->rows) {
-            ph_score_row(&optimizer->context, &open->batch, place, ph_signed(optimizer, values[i]),
-                         g);
-            open->state[place++] = PH_ROW_ALTERED;
+            altered = altered < open->rows ? altered : place;
+            place++;
+        }
+        if (altered < open->rows) {
+            ph_score_row(&optimizer->context, &open->batch, altered,
+                         ph_signed(optimizer, values[i]), g);
+            open->state[altered] = PH_ROW_ALTERED;
         }
     }
     if (open->rows)

@@ -176,9 +176,10 @@ PH_API ph_status ph_stop_reason(const ph_optimizer *optimizer);
  * reason is returned; but asking past the default stops lifts them, for an open-ended run. */
 PH_API ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count);
 /* Takes a batch whole or in pieces, in any order, and points of the box that were never asked for.
- * All count as evaluations. If a whole batch comes back with some points altered, and you ask
- * again, their values stand in for the points that were asked for. `constraints` has a row for
- * each point, or is NULL if there are none. A failed call changes nothing. */
+ * All count as evaluations. If points come back rounded, by under 1e-4 of each width, or a whole
+ * batch comes back altered, their values stand in for the points asked for once you ask again.
+ * `constraints` has a row for each point, or is NULL if there are none. A failed call changes
+ * nothing. */
 PH_API ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points,
                          const double *values, const double *constraints);
 /* Adds to the tally of evaluations that failed. Tell such a point with NaN values. */

@@ -41,6 +41,15 @@ def test_points_that_come_back_rounded_move_the_run_on(method):
     assert optimizer.result.status == "max_iter"
 
 
+def test_rounded_points_find_their_rows_in_any_order(method):
+    optimizer = pyhybrid.Optimizer(BOX, method=method, seed=1)
+    for _ in range(8):
+        for x in optimizer.ask().round(5)[::-1]:
+            optimizer.tell(x, bowl(x))
+    assert optimizer.result.nit > 0
+    assert optimizer.population_values == pytest.approx(bowl(optimizer.population), abs=1e-3)
+
+
 @pytest.mark.parametrize(
     ("points", "values", "said"),
     [
