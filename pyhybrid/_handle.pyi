@@ -23,6 +23,7 @@ class Handle:
     budget: int | None
     nfev: int
     nfail: int
+    saw_finite_value: bool
     nit: int
     stop_reason: Status | None
     target_evaluation: int

@@ -190,6 +190,10 @@ cdef class Handle:
         return c.ph_evaluations(self.pointer)
 
     @property
+    def saw_finite_value(self) -> bool:
+        return c.ph_saw_finite_value(self.pointer)
+
+    @property
     def nfail(self) -> int:
         return c.ph_failures(self.pointer)
 

@@ -151,6 +151,8 @@ def _fault(handle: "Handle", value: float, violation: float, is_feasible: bool) 
     if not (-value if handle.maximizing else value) < math.inf:
         where = " at any feasible point" if handle.inequalities or handle.equalities else ""
         return f"The objective gave no finite value{where}."
+    if not handle.saw_finite_value:
+        return "The objective gave no finite value."
     return None
 
 

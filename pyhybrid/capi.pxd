@@ -161,6 +161,7 @@ cdef nogil:
     uint64_t ph_budget(const ph_optimizer *optimizer) noexcept
     uint64_t ph_evaluations(const ph_optimizer *optimizer) noexcept
     uint64_t ph_failures(const ph_optimizer *optimizer) noexcept
+    ph_bool ph_saw_finite_value(const ph_optimizer *optimizer) noexcept
     uint64_t ph_generations(const ph_optimizer *optimizer) noexcept
     double ph_best(const ph_optimizer *optimizer, double *x) noexcept
     double ph_best_violation(const ph_optimizer *optimizer) noexcept

@@ -151,6 +151,7 @@ static bool score_ordinary_rows(ph_optimizer *optimizer, size_t first, size_t co
     if (ph_constraint_count(&optimizer->context) || range.least < -PH_ORDINARY_VALUE ||
         range.greatest > PH_ORDINARY_VALUE)
         return false;
+    optimizer->saw_finite_value = true;
     memcpy(open->batch.key + first, values, count * sizeof *values);
     memcpy(open->batch.value + first, values, count * sizeof *values);
     memset(open->violation + first, 0, count * sizeof *values);
@@ -169,6 +170,7 @@ static void score_any_rows(ph_optimizer *optimizer, size_t first, size_t count)
         const ph_score score =
             ph_score_row(&optimizer->context, &open->batch, row, open->value[row],
                          open->batch.constraints + row * constraints);
+        optimizer->saw_finite_value |= isfinite(score.value) != 0;
         open->violation[row] = score.violation;
         open->shortfall[row] = score.shortfall;
         const ph_score leader = score_of(open, leading_row);

@@ -37,6 +37,7 @@ void ph_take_guest(ph_optimizer *optimizer, const double *point, double value,
     ph_space_to_method(&optimizer->space, &context->box, point,
                        guests->x + row * context->box.stride);
     ph_offer_best(optimizer, &score, point, PH_NO_MEMBER, 0);
+    optimizer->saw_finite_value |= isfinite(value) != 0;
     context->evaluations++;
     ph_progress_enter(&optimizer->progress, &score, context->generation,
                       ph_signed(optimizer, optimizer->stops.target));

@@ -74,6 +74,7 @@ struct ph_optimizer {
     ph_incumbent best;
     ph_progress progress;
     bool generation_was_paid; /* the current generation has cost an evaluation */
+    bool saw_finite_value;
     uint64_t failures, member_evaluations[PH_MAX_MEMBERS];
     size_t rows_per_look; /* at the clock */
     ph_throttle throttle;

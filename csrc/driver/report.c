@@ -13,6 +13,7 @@ size_t ph_inequality_count(const ph_optimizer *optimizer)
 }
 size_t ph_equality_count(const ph_optimizer *optimizer) { return optimizer->context.equalities; }
 uint64_t ph_evaluations(const ph_optimizer *optimizer) { return optimizer->context.evaluations; }
+bool ph_saw_finite_value(const ph_optimizer *optimizer) { return optimizer->saw_finite_value; }
 uint64_t ph_failures(const ph_optimizer *optimizer) { return optimizer->failures; }
 uint64_t ph_target_evaluation(const ph_optimizer *optimizer)
 {

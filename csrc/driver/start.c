@@ -54,6 +54,7 @@ void ph_describe_run(void *handle, ph_layout *layout)
     ph_describe_word(layout, "generation", &context->generation);
     ph_describe_flag(layout, "generation_was_paid", &optimizer->generation_was_paid);
     ph_describe_real(layout, "expected_budget", &context->budget);
+    ph_describe_flag(layout, "saw_finite_value", &optimizer->saw_finite_value);
     ph_describe_word(layout, "failures", &optimizer->failures);
     ph_describe_inline_words(layout, "member_evaluations", optimizer->member_evaluations,
                              PH_MAX_MEMBERS);

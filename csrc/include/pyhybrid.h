@@ -223,6 +223,7 @@ PH_API size_t ph_equality_count(const ph_optimizer *optimizer);
 PH_API uint64_t ph_budget(const ph_optimizer *optimizer);
 PH_API uint64_t ph_evaluations(const ph_optimizer *optimizer);
 PH_API uint64_t ph_failures(const ph_optimizer *optimizer);
+PH_API bool ph_saw_finite_value(const ph_optimizer *optimizer);
 /* Complete generations. The first population is generation 0, and is not counted. */
 PH_API uint64_t ph_generations(const ph_optimizer *optimizer);
 /* Returns the best value and writes its point to `x` unless that is NULL; NaN before any value. */

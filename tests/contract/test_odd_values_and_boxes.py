@@ -44,7 +44,12 @@ def test_minus_infinity_is_the_best_value(method):
 
 @pytest.mark.parametrize(
     ("run", "value"),
-    [(pyhybrid.minimize, np.nan), (pyhybrid.minimize, np.inf), (pyhybrid.maximize, -np.inf)],
+    [
+        (pyhybrid.minimize, np.nan),
+        (pyhybrid.minimize, np.inf),
+        (pyhybrid.minimize, -np.inf),
+        (pyhybrid.maximize, -np.inf),
+    ],
 )
 def test_no_finite_value_is_no_success(method, run, value):
     result = run(lambda x: value, BOX, method=method, seed=1, max_evals=900)
