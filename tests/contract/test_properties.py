@@ -75,7 +75,7 @@ def test_any_order_of_telling_gives_one_sound_run(method, data, values, limits):
     whole = make(settings, inequalities=width)
     shuffled = copy.deepcopy(whole)
     rng = np.random.default_rng(data.draw(st.integers(0, 99)))
-    told, best = 0, math.inf
+    told, best, saw_finite = 0, math.inf, False
 
     def tell(optimizer, points):
         g = lookup(limits, points, 4)[:, np.newaxis][:, :width]
@@ -86,13 +86,14 @@ def test_any_order_of_telling_gives_one_sound_run(method, data, values, limits):
         points = whole.ask()
         check_points(points, settings)
         told += len(points)
+        saw_finite |= np.isfinite(lookup(values, points)).any()
         best = np.fmin.reduce(tell(whole, points), initial=best)
         for piece in np.array_split(rng.permutation(shuffled.ask()), 2):
             tell(shuffled, piece)
     result = whole.result
     assert bits(shuffled.result) == bits(result)
     assert result.nfev == told <= settings["max_evals"]
-    assert result.success == (best < math.inf)
+    assert result.success == (saw_finite and best < math.inf)
     np.testing.assert_equal(result.fun, lookup(values, result.x[np.newaxis])[0])
     assert result.fun == best or not result.success
 
