@@ -48,7 +48,9 @@ def on_threads(count: int, plan: Plan, finished: list[Run], tick: Tick) -> None:
 
     with ThreadPoolExecutor(count) as executor:
         try:
-            busy = {executor.submit(work) for _ in range(count)}
+            # No job begins until all threads have: Ctrl-C during a start leaves a thread unjoined.
+            with lock:
+                busy = {executor.submit(work) for _ in range(count)}
             while busy:
                 done, busy = wait(busy, _TICK_SECONDS, FIRST_EXCEPTION)
                 for future in done:
