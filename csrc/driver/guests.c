@@ -1,5 +1,4 @@
-/* Scored points that were never asked for. The best of them reach the method between generations.
- */
+/* Scored points that were never asked for. The best reach the method between generations. */
 #include <string.h>
 
 #include "driver/optimizer.h"

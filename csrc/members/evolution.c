@@ -13,9 +13,7 @@
 #define CR_FIRST 0.8
 #define SEGMENT_F 0.23
 #define SEGMENT_CR 0.15
-#define LEADERS                                                                                    \
-    0.25              /* the share of the population that pulls at first; it ends at half of this  \
-                       */
+#define LEADERS 0.25  /* the share of the population that pulls; half of it by the end */
 #define DE_HOPE 800.0 /* a run may yet gain this many times the spread of its keys */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,

@@ -12,9 +12,7 @@
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
 #define CURVATURE_STEP 0.46 /* long, to see the trend rather than the ripples */
-#define STIFF_SLOPE                                                                                \
-    0.3                 /* a slope counts as this much curvature, so a straight line has a scale   \
-                         */
+#define STIFF_SLOPE 0.3     /* a slope counts as this much curvature, so a line has a scale */
 #define STIFF_SLACK 2.0 /* the spread of the curvatures' logarithms that chance alone explains */
 #define STIFF_MOST 12.0
 
@@ -96,8 +94,7 @@ static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row
                           .value = batch->value[row]};
 }
 
-/* Each variable's curvature over their geometric mean, shrunk towards 1 unless they differ widely.
- */
+/* Each variable's curvature over their geometric mean, shrunk towards 1 if they are alike. */
 static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
 {
     const ph_box *box = &sqp->context->box;

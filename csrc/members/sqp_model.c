@@ -78,8 +78,7 @@ const double *ph_sqp_hessian_factor(ph_sqp *sqp)
                : NULL;
 }
 
-/* Where constraint i is aimed: a little inside what is allowed, so that rounding leaves it there.
- */
+/* Where constraint i is aimed: a little inside what is allowed, so rounding leaves it there. */
 static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
 {
     const ph_context *context = sqp->context;

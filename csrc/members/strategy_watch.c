@@ -1,5 +1,4 @@
-/* Decides when a run of CMA-ES has nothing more to give. No rule depends on the objective's scale.
- */
+/* Decides when a run of CMA-ES has nothing more to give. No rule depends on the keys' scale. */
 #include <float.h>
 #include <math.h>
 

@@ -43,8 +43,7 @@ static double pair_entropy(double distance)
     return similarity > 0.0 ? -similarity * ph_log(similarity) * LOG10_E : 0.0;
 }
 
-/* The term is concave in the distance, so it is least at an end of the range that two bins allow.
- */
+/* The term is concave in the distance, so least at an end of the range that two bins allow. */
 static void bound_pairs(roster *r)
 {
     for (size_t apart = 1; apart < BINS; apart++) {

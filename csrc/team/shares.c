@@ -1,5 +1,4 @@
-/* Each tactic's share of the evaluations, by what the problem has shown and by who has done well.
- */
+/* Each tactic's share of the evaluations, by what the problem has shown and who has done well. */
 #include "team/team.h"
 
 #define W_WIDE 3.5

@@ -20,17 +20,13 @@
 #define ROUGH_DECADES 1.5 /* more of them, on a rough surface */
 #define NEARBY_GROWTH 4.6
 
-#define DE_GENERATIONS                                                                             \
-    300.0 /* that the allowance would buy at the first size, in 10 dimensions                      \
-           */
+#define DE_GENERATIONS 300.0 /* that the allowance buys at the first size, in 10-D */
 #define DE_LAST 0.46
 #define SPLICE_GENERATIONS 59.0 /* for each dimension */
 #define SPLICE_LAST 1.6
 
-#define HOP_WARM 0.93 /* the chance that a hop keeps the last Hessian */
-#define MEASURE_LATER                                                                              \
-    0.39 /* the chance that a later descent measures each variable's curvature                     \
-          */
+#define HOP_WARM 0.93      /* the chance that a hop keeps the last Hessian */
+#define MEASURE_LATER 0.39 /* the chance that a later descent measures curvatures */
 #define MEASURE_POLISH 0.29
 
 #define SEPARABLE_PATIENCE 39.0 /* rounds of the coordinate search */
