@@ -280,6 +280,33 @@ size_t ph_strategy_ask(ph_strategy *es, double *points)
     return es->sampled = size;
 }
 
+void ph_strategy_reshape(ph_strategy *es, const double *root, double *work)
+{
+    const ph_kernels *kernels = es->context->kernels;
+    const size_t n = es->context->box.dim, stride = ph_stride(n);
+    for (size_t j = 0; j < n; j++) {
+        for (size_t i = 0; i < stride; i++)
+            work[j * stride + i] = i < n ? es->factor[i * stride + j] : 0;
+        ph_solve_transposed(kernels, root, n, work + j * stride);
+        for (size_t i = 0; i <= j; i++)
+            es->covariance[i * stride + j] =
+                kernels->linear->dot(work + i * stride, work + j * stride, stride);
+    }
+    if (!factor_covariance(es))
+        reset_shape(es);
+}
+
+void ph_strategy_inject(ph_strategy *es, const double *step, double *points)
+{
+    const ph_box *box = &es->context->box;
+    const ph_kernels *kernels = es->context->kernels;
+    const size_t last = (es->size - 1) * box->stride;
+    memcpy(es->steps + last, step, box->stride * sizeof *step);
+    memcpy(es->normals + last, step, box->stride * sizeof *step);
+    ph_solve_transposed(kernels, es->factor, box->dim, es->normals + last);
+    kernels->sampling->fold(box, es->margin, es->mean, es->work, step, 1, points + last);
+}
+
 /* The weighted mean of the better half of `rows`, in `es->work`. */
 static const double *recombine(ph_strategy *es, const double *rows)
 {
@@ -323,8 +350,7 @@ static void update_covariance(ph_strategy *es, double lost)
                             ph_min_size(PH_BLOCK, n - top), terms, stride - top, stride);
 }
 
-/* Eq. 42. A mean that passes the fold's edge is mirrored, with its distribution: the same points.
- */
+/* Eq. 42. A mean that passes the fold's edge is mirrored with its steps: the same points. */
 static void move_mean(ph_strategy *es, const double *step)
 {
     const ph_box *box = &es->context->box;

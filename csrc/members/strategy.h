@@ -62,6 +62,12 @@ size_t ph_strategy_ask(ph_strategy *es, double *points);
 /* The run gives up once it has no hope of beating the key `rival`. */
 void ph_strategy_tell(ph_strategy *es, const ph_batch *batch, double rival);
 
+/* For a model of the objective; the full form only. Reshaping divides the steps by the upper
+ * triangular R, so that C becomes U'(R'R)^-1 U. `work` has room for a matrix. */
+void ph_strategy_reshape(ph_strategy *es, const double *root, double *work);
+/* Replaces the last of the points just asked for by the one at `step`. */
+void ph_strategy_inject(ph_strategy *es, const double *step, double *points);
+
 /* strategy_watch.c; `es->order` ranks the keys. */
 bool ph_strategy_is_over(ph_strategy *es, const double *keys, double rival);
 

@@ -2,7 +2,17 @@
 #include "methods/common.h"
 #include "team/team.h"
 
-enum { POP_SIZE, BATCH_SIZE, USE_SQP, USE_COORDINATE, USE_LATTICE, USE_CMAES, USE_DE, SHARE };
+enum {
+    POP_SIZE,
+    BATCH_SIZE,
+    USE_SQP,
+    USE_COORDINATE,
+    USE_LATTICE,
+    USE_CMAES,
+    USE_DE,
+    SHARE,
+    SURROGATE
+};
 
 static const ph_option options[] = {
     [POP_SIZE] = PH_WHOLE_OPTION(
@@ -17,6 +27,8 @@ static const ph_option options[] = {
     [USE_CMAES] = PH_FLAG_OPTION("cmaes", 1, "Use CMA-ES."),
     [USE_DE] = PH_FLAG_OPTION("de", 1, "Use differential evolution."),
     [SHARE] = PH_FLAG_OPTION("share", 1, "Let SQP and CMA-ES build on the optima found so far."),
+    [SURROGATE] =
+        PH_FLAG_OPTION("surrogate", 1, "Guide CMA-ES by a quadratic model of its latest points."),
 };
 
 static const char *const members[PH_CREDITED] = {
@@ -39,6 +51,7 @@ static const char *configure(void *state, ph_context *context, const double *val
     team->context = context;
     team->elite.box = team->lessons.optima.box = &context->box;
     team->shares = values[SHARE] != 0;
+    team->models = values[SURROGATE] != 0;
     team->batch_size = (size_t)values[BATCH_SIZE];
     team->least_size = isnan(values[POP_SIZE]) ? ph_max_size(usual, team->batch_size / 2)
                                                : (size_t)values[POP_SIZE];

@@ -44,6 +44,8 @@ void ph_team_seat_members(ph_team *team, const bool *is_wanted)
         room[PH_SEAT_WIDE] = most;
         ph_strategy_configure(&team->local, context, 4 * least, n > MOST_FULL_DIM);
         ph_strategy_configure(&team->wide, context, most, n > MOST_FULL_DIM);
+        ph_surrogate_configure(&team->local_model, &team->local, team->models);
+        ph_surrogate_configure(&team->wide_model, &team->wide, team->models);
     }
     if (is_wanted[PH_BY_DE]) {
         room[PH_SEAT_DE] = room[PH_SEAT_SEGMENTS] = ph_max_size(least, most / 4);
@@ -95,6 +97,8 @@ void ph_team_describe_seats(ph_team *team, ph_layout *layout)
     if (team->seats[PH_SEAT_WIDE].capacity) {
         ph_strategy_describe(&team->local, layout);
         ph_strategy_describe(&team->wide, layout);
+        ph_surrogate_describe(&team->local_model, layout);
+        ph_surrogate_describe(&team->wide_model, layout);
     }
     if (team->seats[PH_SEAT_DE].capacity) {
         ph_evolution_describe(&team->de, layout);
@@ -114,7 +118,8 @@ static size_t ask_member(ph_team *team, ph_seat_id id, double *points)
         return ph_lattice_ask(&team->lattice, points);
     case PH_SEAT_LOCAL:
     case PH_SEAT_WIDE:
-        return ph_strategy_ask(id == PH_SEAT_LOCAL ? &team->local : &team->wide, points);
+        return ph_surrogate_ask(id == PH_SEAT_LOCAL ? &team->local_model : &team->wide_model,
+                                points);
     case PH_SEAT_DE:
     case PH_SEAT_SEGMENTS:
         return ph_evolution_ask(id == PH_SEAT_DE ? &team->de : &team->segments, points);
@@ -143,6 +148,7 @@ static bool tell_member(ph_team *team, ph_seat_id id, const ph_batch *rows)
         return team->lattice.is_done;
     case PH_SEAT_LOCAL:
     case PH_SEAT_WIDE:
+        ph_surrogate_tell(id == PH_SEAT_LOCAL ? &team->local_model : &team->wide_model, rows);
         ph_strategy_tell(strategy, rows, record);
         return strategy->is_done || ph_team_is_redundant(team, strategy);
     case PH_SEAT_DE:

@@ -15,7 +15,7 @@
 #include "members/evolution.h"
 #include "members/lattice.h"
 #include "members/sqp.h"
-#include "members/strategy.h"
+#include "members/surrogate.h"
 
 #define PH_SAMPLE_SIZE 8
 #define PH_WORKER_GROUP 8 /* batches come in multiples of this, where that is free */
@@ -104,12 +104,13 @@ typedef struct ph_polish {
 typedef struct ph_team {
     ph_context *context;
     size_t capacity, batch_size, least_size;
-    bool shares;
+    bool shares, models;
 
     ph_sqp sqp;
     ph_coordinate coordinate;
     ph_lattice lattice;
     ph_strategy local, wide;
+    ph_surrogate local_model, wide_model;
     ph_evolution de, segments;
     ph_seat seats[PH_SEATS];
     double idle_slots;

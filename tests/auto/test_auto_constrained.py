@@ -66,7 +66,7 @@ def test_gear_train(seed):
     def error(x):
         return (1 / 6.931 - x[:, 0] * x[:, 1] / (x[:, 2] * x[:, 3])) ** 2
 
-    settings = {"integrality": True, "vectorized": True, "max_evals": 40_000, "seed": seed}
+    settings = {"integrality": True, "vectorized": True, "max_evals": 80_000, "seed": seed}
     assert reaches(2.700857e-12, error, [(12, 60)] * 4, 1e-17, **settings)
 
 

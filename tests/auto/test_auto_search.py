@@ -22,7 +22,7 @@ def test_it_is_the_default():
 
 
 def test_sqp_solves_a_narrow_smooth_valley():
-    task = valley(spot(10, 1), 1e6), [(-5, 5)] * 10, 1200, 1e-8
+    task = valley(spot(14, 1), 1e6), [(-5, 5)] * 14, 2000, 1e-8
     assert solved(*task, vectorized=True) == 5
     assert solved(*task, vectorized=True, options={"sqp": False}) == 0
 
@@ -95,3 +95,27 @@ def test_a_start_point_leads_to_its_own_narrow_well():
 
     assert solved(fun, [(-5, 5)] * 6, 300, -1 + 1e-8, x0=narrow + 0.002) == 5
     assert solved(fun, [(-5, 5)] * 6, 300, -1 + 1e-8) == 0
+
+
+@pytest.mark.parametrize("beyond", [None, 1e10, np.nan])
+def test_the_surrogate_finds_a_quadratic_optimum_even_beside_a_cliff(beyond):
+    centre = spot(5, 11)
+    bowl = valley(centre, 1e4)
+
+    def fun(x):
+        return bowl(x) if beyond is None else np.where(x[:, 0] > centre[0] + 0.01, beyond, bowl(x))
+
+    task, only_cmaes = (fun, [(-5, 5)] * 5, 200, 1e-8), {"sqp": 0, "coordinate": 0, "de": 0}
+    assert solved(*task, vectorized=True, options=only_cmaes) >= 4
+    assert solved(*task, vectorized=True, options=only_cmaes | {"surrogate": False}) == 0
+
+
+def test_the_surrogate_sees_through_noise_that_is_a_share_of_the_value():
+    fun, rng = valley(spot(8, 12), 1e4), np.random.default_rng(0)
+
+    def noisy(x):
+        return fun(x) * rng.normal(1, 0.05, len(x))
+
+    task = noisy, [(-5, 5)] * 8, 1500, 1e-8
+    assert solved(*task, vectorized=True) >= 4
+    assert solved(*task, vectorized=True, options={"surrogate": False}) == 0
