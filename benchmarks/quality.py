@@ -21,7 +21,7 @@ import pyhybrid
 TARGETS = np.logspace(2, -8, 51)  # above the optimum
 SUITE_BUDGET, REAL_BUDGET = 10_000, 500  # for each dimension
 REAL_PROBLEMS = ["spectrum_fit", "enzyme_fit", "antenna_design", "atom_cluster"]
-REAL_RUNS = 11
+REAL_RUNS = 30
 
 
 def bbob(dim: int, instances: list[int]) -> dict[str, pyhybrid.Problem]:
@@ -111,11 +111,11 @@ def score_suite(names: list[str], args: argparse.Namespace) -> None:
 
 
 def score_real(names: list[str], args: argparse.Namespace) -> None:
-    """Prints the median of the final values."""
+    """Prints the mean of the final values."""
     print(f"{'method':24}", *(f"{problem:>15}" for problem in REAL_PROBLEMS))
     folder = Path(__file__).parents[1] / "examples" / "problems"
     for name in names:
-        medians = []
+        means = []
         for problem in REAL_PROBLEMS:
             example = runpy.run_path(str(folder / f"{problem}.py"))
             task = {problem: (example["objective"], example["bounds"])}
@@ -123,8 +123,8 @@ def score_real(names: list[str], args: argparse.Namespace) -> None:
             study = kept_or_new(
                 file_of(args, problem, name), name, task, seed=args.seed, **settings
             )
-            medians.append(study.summary(name, problem).median)
-        print(f"{name:24}", *(f"{median:15.5g}" for median in medians), flush=True)
+            means.append(study.summary(name, problem).mean)
+        print(f"{name:24}", *(f"{mean:15.5g}" for mean in means), flush=True)
 
 
 def main() -> None:

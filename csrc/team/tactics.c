@@ -65,7 +65,7 @@ static bool takes_logarithms(ph_team *team, ph_tactic tactic)
         (tactic == PH_DESCEND && team->has_start) || !ph_team_has_decades(team))
         return false;
     return (tactic == PH_DESCEND && account->runs == 1) ||
-           by_chance(team, team->lessons.prefers_logarithms ? 0.8 : 0.3);
+           by_chance(team, team->lessons.prefers_logarithms ? 0.8 : 0.5);
 }
 
 /* Writes the mean of the best optima to `team->work`, and returns their spread in widths. */
