@@ -251,15 +251,16 @@ def parallel() -> str:
         pyhybrid.compare(LINEAR, "rastrigin", seed=1, workers=workers, **settings)
         return 1
 
-    def evaluate(method: str, workers: int) -> int:
-        ours(method, slow, [(-5, 5)] * 10, 1500, workers=workers)()
+    def evaluate(method: str, workers: int, **options: int) -> int:
+        ours(method, slow, [(-5, 5)] * 10, 1500, workers=workers, options=options)()
         return 1
 
     rows = []
     for label, job, rounds in (
         ("`compare` on built-in Rastrigin, threads", compare, 3),
-        ("`auto`, 1,500 evaluations of 10 ms, processes", partial(evaluate, "auto"), 1),
-        ("`gaabc`, the same", partial(evaluate, "gaabc"), 1),
+        ("`gaabc`, 1,500 evaluations of 10 ms, processes", partial(evaluate, "gaabc"), 1),
+        ("`auto` with `batch_size=16`, the same", partial(evaluate, "auto", batch_size=16), 1),
+        ("`auto`, the same", partial(evaluate, "auto"), 1),
     ):
         one, two = least_cost({n: partial(job, n) for n in (1, 2)}, rounds, time.monotonic).values()
         rows.append((label, f"{one / 1e9:.2f} s", f"{two / 1e9:.2f} s", f"{one / two:.2f}x"))
