@@ -28,9 +28,9 @@ class _Dispatcher:
         self._rows_per_slice = 1
         self._first = 0
 
-    def _take_rows(self, free: int) -> range:
+    def _take_rows(self, takers: int) -> range:
         """A fair share of what waits, but no more than a worker scores in a slice of time."""
-        size = math.ceil(sum(map(len, self._waiting)) / free)
+        size = math.ceil(sum(map(len, self._waiting)) / takers)
         if not self._problem.vectorized:
             size = min(size, self._rows_per_slice)
         rows = self._waiting.popleft()
@@ -39,8 +39,10 @@ class _Dispatcher:
         return rows[:size]
 
     def _hand_out(self) -> None:
+        # Workers that are still busy get a share too, or they would idle through a batch's end.
+        busy = len(self._running)
         while self._waiting and (free := self._pool.width - len(self._running)) > 0:
-            rows = self._take_rows(free)
+            rows = self._take_rows(free + busy)
             future = self._pool.submit(self._points[rows.start : rows.stop], self._first + rows[0])
             self._running[future] = rows
 
@@ -67,7 +69,7 @@ class _Dispatcher:
         scored = len(scores.values)
         if scored < len(rows):
             self._waiting.appendleft(rows[scored:])
-        fit = int(scored * SLICE_SECONDS / max(scores.seconds, 1e-9))
+        fit = math.ceil(scored * SLICE_SECONDS / max(scores.seconds, 1e-9))
         self._rows_per_slice = max(1, min(fit, 4 * self._rows_per_slice))
         return scores.raised.error if scores.raised else None
 
