@@ -108,7 +108,7 @@ ph_status ph_function_create(ph_function **function, const char *name, size_t di
         .dim = dim,
         .stride = stride,
         /* Whole blocks of rows fill every lane, and share the passes over a rotation. */
-        .chunk = stride > PH_MAX_ROTATED_DIM ? 1 : ph_stride(1 + (CHUNK_SIZE - 1) / stride),
+        .chunk = ph_stride(1 + (CHUNK_SIZE - 1) / stride),
         .low = box[0],
         .high = box[1],
         .is_rotated = rotate != NULL,

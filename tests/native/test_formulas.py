@@ -190,7 +190,8 @@ def test_a_shift_is_uniform_in_the_middle_of_the_box(native):
     f = Function(native, "sphere", 5_000, shift=1, box=[10, 20])
     np.testing.assert_allclose(np.sort(f.x_opt), np.linspace(11, 19, f.dim), atol=0.2)
     assert 11 <= f.x_opt.min() < f.x_opt.max() <= 19
-    np.testing.assert_allclose(f(f.x_opt + 2), 4 * f.dim)
+    steps = np.arange(11.0)
+    np.testing.assert_allclose(f(f.x_opt + steps[:, None]), steps**2 * f.dim)
 
 
 def test_a_shift_does_not_share_the_draws_of_a_run_with_its_seed(native, levels):
