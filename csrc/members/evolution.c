@@ -15,6 +15,7 @@
 #define SEGMENT_CR 0.15
 #define LEADERS 0.25  /* the share of the population that pulls; half of it by the end */
 #define DE_HOPE 800.0 /* a run may yet gain this many times the spread of its keys */
+#define MOST_SCANS 16 /* for the worst individual; to drop more, one sort is quicker */
 
 void ph_evolution_configure(ph_evolution *de, ph_context *context, size_t capacity,
                             bool by_segments)
@@ -223,10 +224,26 @@ static void select_and_learn(ph_evolution *de, const ph_batch *batch, size_t cou
     de->next_memory = (cell + 1) % LEARNED_MEMORY;
 }
 
+static void keep_best(ph_evolution *de, size_t size)
+{
+    ph_argsort(de->context->kernels, de->key, de->size, de->order, de->sort_scratch);
+    const uint32_t *dropped = de->order + size;
+    for (const uint32_t *kept = de->order; kept < de->order + size; kept++) {
+        if (*kept < size)
+            continue;
+        while (*dropped >= size)
+            dropped++;
+        put(de, *dropped++, row_of(de, de->x, *kept), de->key[*kept]);
+    }
+    de->filled = de->size = size;
+}
+
 static void shrink(ph_evolution *de)
 {
     const double range = (double)(de->first_size - de->last_size);
     const size_t size = de->first_size - (size_t)(stage_of(de) * range + 0.5);
+    if (de->size > size + MOST_SCANS)
+        keep_best(de, size);
     for (; de->size > size; de->filled = --de->size)
         put(de, worst_of(de), row_of(de, de->x, de->size - 1), de->key[de->size - 1]);
     de->archived = ph_min_size(de->archived, de->size);

@@ -84,6 +84,22 @@ def test_the_population_of_de_shrinks_in_a_line_over_the_budget():
     np.testing.assert_allclose(sizes[1:-1], 100 - 80 * sizes.cumsum()[:-2] / 8000, atol=1.1)
 
 
+@pytest.mark.parametrize("pop_size", [50, 600])
+def test_de_drops_its_worst_individuals(pop_size):
+    f = functions.get("rastrigin", 10, shift=1)
+    options = {"pop_size": pop_size}
+    optimizer = Optimizer(f.bounds, method="de", options=options, max_evals=3000, seed=1)
+    parents = np.full(pop_size, np.inf)
+    for _ in range(5):
+        trials = optimizer.ask()
+        optimizer.tell(trials, f(trials))
+        survivors = np.sort(np.minimum(parents, f(trials)))
+        parents = optimizer.population_values
+        np.testing.assert_array_equal(np.sort(parents), survivors[: len(parents)])
+        np.testing.assert_array_equal(f(optimizer.population), parents)
+    assert len(parents) < pop_size
+
+
 def test_de_adapts_to_separable_and_to_rotated_problems():
     f = functions.get("rastrigin", 10, shift=1)
     assert cost(f, f.bounds, "de") < np.inf
