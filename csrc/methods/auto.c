@@ -1,6 +1,6 @@
 /* `auto`: the options and the saved state of the team in team/. */
+#include "auto/team.h"
 #include "methods/common.h"
-#include "team/team.h"
 
 enum {
     POP_SIZE,
@@ -16,7 +16,7 @@ enum {
 
 static const ph_option options[] = {
     [POP_SIZE] = PH_WHOLE_OPTION(
-        "pop_size", PH_DERIVED, PH_EVOLUTION_LEAST_SIZE, 100000,
+        "pop_size", PH_DERIVED, PH_DE_LEAST_SIZE, 100000,
         "The smallest population of its CMA-ES and DE; by default 8 to 48, by dimension."),
     [BATCH_SIZE] =
         PH_WHOLE_OPTION("batch_size", 0, 0, 100000,
@@ -41,8 +41,7 @@ static const char *configure(void *state, ph_context *context, const double *val
                              size_t *capacity)
 {
     ph_team *team = state;
-    const size_t usual =
-        ph_round_up(ph_strategy_default_size(context->box.dim) - 3, PH_WORKER_GROUP);
+    const size_t usual = ph_round_up(ph_cmaes_default_size(context->box.dim) - 3, PH_WORKER_GROUP);
     const bool is_wanted[PH_CREDITED] = {[PH_BY_SQP] = values[USE_SQP] != 0,
                                          [PH_BY_COORDINATE] = values[USE_COORDINATE] != 0,
                                          [PH_BY_LATTICE] = values[USE_LATTICE] != 0,

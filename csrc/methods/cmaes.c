@@ -1,6 +1,6 @@
 /* `cmaes`: active CMA-ES with restarts. IPOP doubles the population each time: Auger and Hansen
  * (2005), IEEE CEC. BIPOP gives half of the budget to small, narrow runs: Hansen (2009), GECCO. */
-#include "members/strategy.h"
+#include "solvers/cmaes.h"
 #include "methods/common.h"
 
 enum { POP_SIZE, SIGMA, RESTARTS, DIAGONAL };
@@ -10,7 +10,7 @@ static const char *const restart_names[] = {[BIPOP] = "bipop", [IPOP] = "ipop", 
 
 static const ph_option options[] = {
     [POP_SIZE] =
-        PH_SIZE_OPTION(PH_DERIVED, PH_STRATEGY_LEAST_SIZE,
+        PH_SIZE_OPTION(PH_DERIVED, PH_CMAES_LEAST_SIZE,
                        "Samples in a generation of the first run; by default 4 + 3 ln(dim)."),
     [SIGMA] = PH_REAL_OPTION("sigma", 0.2, 1e-12, 1, "The first step size, as a share of the box."),
     [RESTARTS] = {"restarts", PH_OPTION_CHOICE, BIPOP, BIPOP, SAME,
@@ -24,7 +24,7 @@ static const ph_option options[] = {
 #define NEIGHBOURS 4 /* of a told point, that set the step size there */
 
 typedef struct {
-    ph_strategy run;
+    ph_cmaes run;
     ph_elite elite;
     size_t first_size, restarts;
     double sigma;
@@ -40,21 +40,21 @@ static const char *configure(void *state, ph_context *context, const double *val
     cmaes_state *cma = state;
     const size_t dim = context->box.dim;
     cma->first_size =
-        isnan(values[POP_SIZE]) ? ph_strategy_default_size(dim) : (size_t)values[POP_SIZE];
+        isnan(values[POP_SIZE]) ? ph_cmaes_default_size(dim) : (size_t)values[POP_SIZE];
     cma->restarts = (size_t)values[RESTARTS];
     cma->sigma = values[SIGMA];
     cma->elite.box = &context->box;
     *capacity = cma->restarts == SAME ? cma->first_size
-                                      : ph_max_size(cma->first_size, ph_strategy_most_size(dim));
-    ph_strategy_configure(&cma->run, context, *capacity,
-                          isnan(values[DIAGONAL]) ? dim > MOST_FULL_DIM : values[DIAGONAL] != 0);
+                                      : ph_max_size(cma->first_size, ph_cmaes_most_size(dim));
+    ph_cmaes_configure(&cma->run, context, *capacity,
+                       isnan(values[DIAGONAL]) ? dim > MOST_FULL_DIM : values[DIAGONAL] != 0);
     return NULL;
 }
 
 static void describe(void *state, ph_layout *layout)
 {
     cmaes_state *cma = state;
-    ph_strategy_describe(&cma->run, layout);
+    ph_cmaes_describe(&cma->run, layout);
     ph_elite_describe(&cma->elite, layout);
     ph_describe_count(layout, "large_size", &cma->large_size, cma->first_size, cma->run.capacity);
     ph_describe_flag(layout, "small_run", &cma->is_small_run);
@@ -67,25 +67,24 @@ static void init(void *state)
 {
     cmaes_state *cma = state;
     cma->large_size = cma->first_size;
-    ph_strategy_start(&cma->run, NULL, cma->sigma, cma->first_size);
+    ph_cmaes_start(&cma->run, NULL, cma->sigma, cma->first_size);
 }
 
 static void restart(cmaes_state *cma)
 {
-    ph_strategy *run = &cma->run;
+    ph_cmaes *run = &cma->run;
     ph_rng *rng = &run->context->rng;
     /* The first run counts as a small one. */
     cma->is_small_run = cma->restarts == BIPOP && cma->spent_small < cma->spent_large;
     if (cma->is_small_run) {
         const double u = ph_rng_uniform(rng), first = (double)cma->first_size;
         const double growth = ph_pow(fmax(1, (double)cma->large_size / (2 * first)), u * u);
-        ph_strategy_start(run, NULL, ph_rng_decades(rng, cma->sigma, 2), (size_t)(first * growth));
+        ph_cmaes_start(run, NULL, ph_rng_decades(rng, cma->sigma, 2), (size_t)(first * growth));
         return;
     }
-    const size_t affordable =
-        ph_strategy_affordable_size(run, ph_evaluations_to_plan(run->context));
+    const size_t affordable = ph_cmaes_affordable_size(run, ph_evaluations_to_plan(run->context));
     cma->large_size = ph_max_size(cma->first_size, ph_min_size(2 * cma->large_size, affordable));
-    ph_strategy_start(run, NULL, cma->sigma, cma->large_size);
+    ph_cmaes_start(run, NULL, cma->sigma, cma->large_size);
 }
 
 /* The root mean square distance, in widths, from the best point to the next few. */
@@ -107,13 +106,13 @@ static void ask(void *state, ph_batch *batch)
     cmaes_state *cma = state;
     if (cma->has_news) {
         const double spread = cma->elite.count > NEIGHBOURS ? spread_of_elite(&cma->elite) : 0;
-        ph_strategy_follow(&cma->run, ph_elite_point(&cma->elite, 0),
-                           spread > 0 ? fmin(spread, cma->sigma) : cma->sigma);
+        ph_cmaes_follow(&cma->run, ph_elite_point(&cma->elite, 0),
+                        spread > 0 ? fmin(spread, cma->sigma) : cma->sigma);
         cma->has_news = false;
     }
     if (cma->run.is_done)
         restart(cma);
-    batch->count = ph_strategy_ask(&cma->run, batch->x);
+    batch->count = ph_cmaes_ask(&cma->run, batch->x);
 }
 
 static void tell(void *state, const ph_batch *batch)
@@ -121,7 +120,7 @@ static void tell(void *state, const ph_batch *batch)
     cmaes_state *cma = state;
     const bool is_small = cma->is_small_run || cma->large_size == cma->first_size;
     *(is_small ? &cma->spent_small : &cma->spent_large) += (double)batch->count;
-    ph_strategy_tell(&cma->run, batch, ph_elite_best_key(&cma->elite));
+    ph_cmaes_tell(&cma->run, batch, ph_elite_best_key(&cma->elite));
     for (size_t row = 0; row < batch->count; row++)
         ph_elite_offer(&cma->elite, batch, row);
 }

@@ -2,7 +2,7 @@
 #ifndef PH_COMMON_H
 #define PH_COMMON_H
 
-#include "members/elite.h"
+#include "base/elite.h"
 #include "methods/method.h"
 #include "operators/population.h"
 

@@ -1,0 +1,206 @@
+/* The course of a run: a gradient, a step, and the decision to go on. */
+#include "solvers/sqp.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#define CONVERGED 1e-13
+#define MOST_ITERATIONS 400.0 /* and 30 for each dimension */
+#define SQP_HOPE 180.0        /* a run may yet gain this many times its recent progress, */
+#define LAST_HOPE 300.0       /* and this many times its last step's */
+#define ROUGH_TRIALS 9.3      /* trials for each step, on average, that end a run, */
+#define ROUGH_SLACK 15.0      /* with this many to spare */
+#define CROSS_REFUND 0.22     /* of a step across a kink, for each new best value */
+
+size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
+{
+    sqp->context = context;
+    sqp->constraint_count = ph_constraint_count(context);
+    sqp->qp = (ph_qp){.dim = context->box.dim, .rows = sqp->constraint_count};
+    return 1 + 2 * (context->box.dim - context->box.integers);
+}
+
+static void describe_point(ph_sqp *sqp, ph_sqp_point *point, ph_layout *layout)
+{
+    ph_describe_points(layout, "sqp.x", &point->x, &sqp->context->box, 1, 1);
+    ph_describe_reals(layout, "sqp.constraints", &point->constraints, sqp->constraint_count);
+    ph_describe_real(layout, "sqp.key", &point->key);
+    ph_describe_real(layout, "sqp.value", &point->value);
+}
+
+void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
+{
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n), m = sqp->constraint_count;
+    describe_point(sqp, &sqp->at, layout);
+    describe_point(sqp, &sqp->found, layout);
+    ph_describe_flag(layout, "sqp.scored", &sqp->is_scored);
+    ph_describe_flag(layout, "sqp.has_curvature", &sqp->has_curvature);
+    ph_describe_flag(layout, "sqp.searching", &sqp->is_searching);
+    ph_describe_flag(layout, "sqp.done", &sqp->is_done);
+    ph_describe_flag(layout, "sqp.converged", &sqp->has_converged);
+    ph_describe_count(layout, "sqp.differences", &sqp->differences, PH_FORWARD, PH_COARSE);
+    ph_describe_rows(layout, "sqp.gradient", &sqp->gradient, n, 1, 1);
+    ph_describe_rows(layout, "sqp.jacobian", &sqp->jacobian, n, m, m);
+    ph_describe_rows(layout, "sqp.hessian", &sqp->hessian, n, n, n);
+    ph_describe_rows(layout, "sqp.stiffness", &sqp->stiffness, n, 1, 1);
+    ph_describe_flag(layout, "sqp.measures", &sqp->measures_stiffness);
+    ph_describe_rows(layout, "sqp.step", &sqp->step, n, 1, 1);
+    ph_describe_rows(layout, "sqp.last_gradient", &sqp->last_gradient, n, 1, 1);
+    ph_describe_rows(layout, "sqp.direction", &sqp->direction, n, 1, 1);
+    ph_describe_reals(layout, "sqp.multipliers", &sqp->multipliers, m);
+    ph_describe_reals(layout, "sqp.penalties", &sqp->penalties, m);
+    ph_describe_real(layout, "sqp.merit", &sqp->merit);
+    ph_describe_real(layout, "sqp.slope", &sqp->slope);
+    ph_describe_real(layout, "sqp.length", &sqp->length);
+    ph_describe_real(layout, "sqp.too_long", &sqp->too_long);
+    ph_describe_real(layout, "sqp.least_value", &sqp->least_value);
+    ph_describe_real(layout, "sqp.crossings", &sqp->crossings);
+    ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
+    ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
+    ph_describe_real(layout, "sqp.first_key", &sqp->first_key);
+    ph_describe_word(layout, "sqp.trials", &sqp->trials);
+    ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
+    ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
+    ph_describe_inline_reals(layout, "sqp.gains", sqp->gains, PH_SQP_WINDOW);
+    ph_qp_describe(&sqp->qp, layout);
+    sqp->factor = ph_describe_scratch(layout, sqp->factor, n, stride * sizeof(double));
+    sqp->work = ph_describe_scratch(layout, sqp->work, stride, sizeof(double));
+    sqp->change = ph_describe_scratch(layout, sqp->change, stride, sizeof(double));
+}
+
+void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening)
+{
+    const size_t bytes = sqp->context->box.stride * sizeof *x;
+    memmove(sqp->at.x, x, bytes);
+    memset(sqp->step, 0, bytes);
+    memset(sqp->penalties, 0, sqp->constraint_count * sizeof(double));
+    sqp->has_curvature &= opening == PH_KEPT;
+    sqp->measures_stiffness = opening == PH_MEASURED;
+    for (size_t j = 0; j < sqp->context->box.dim; j++)
+        sqp->stiffness[j] = 1;
+    sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
+    sqp->differences = PH_FORWARD;
+    sqp->crossings = 0;
+    sqp->least_value = INFINITY;
+    sqp->iterations = sqp->all_trials = 0;
+}
+
+size_t ph_sqp_ask(ph_sqp *sqp, double *points)
+{
+    const ph_box *box = &sqp->context->box;
+    if (!sqp->is_searching)
+        return ph_sqp_ask_gradient(sqp, points);
+    for (size_t j = 0; j < box->dim; j++) {
+        const double x = sqp->at.x[j], move = sqp->length * sqp->direction[j] * box->width[j];
+        /* A move that aims at a bound must land on it, rounding or not. */
+        const double aim = ph_box_clamp(box, j, x + move * (1 + 1e-10));
+        points[j] = aim == box->lower[j] || aim == box->upper[j] ? aim : x + move;
+    }
+    return 1;
+}
+
+/* No way down was found: measure the gradient more carefully, or give up. */
+static void stumble(ph_sqp *sqp)
+{
+    /* A run that got going was not held back by noise in the last digits. */
+    const size_t last = sqp->iterations < 2 ? PH_COARSE : PH_CENTRAL;
+    sqp->is_searching = false;
+    memset(sqp->step, 0, sqp->context->box.stride * sizeof(double));
+    sqp->has_converged = sqp->iterations > 1 && sqp->at.key < PH_KEY_INFEASIBLE &&
+                         -sqp->slope <= CONVERGED * fabs(sqp->merit);
+    if (sqp->differences < last && !sqp->has_converged)
+        sqp->differences++;
+    else
+        sqp->is_done = true;
+}
+
+static bool direction_is_negligible(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    for (size_t j = 0; j < box->dim; j++)
+        if (fabs(sqp->direction[j]) > DBL_EPSILON * fabs(sqp->at.x[j]) / box->width[j] + 1e-18)
+            return false;
+    return true;
+}
+
+static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
+{
+    ph_sqp_read_gradient(sqp, batch);
+    if (sqp->at.key >= PH_KEY_WORST) {
+        sqp->is_done = true;
+        return;
+    }
+    if (sqp->iterations > 0)
+        ph_sqp_learn_curvature(sqp);
+    if (!ph_sqp_find_direction(sqp) || !(sqp->slope < INFINITY)) {
+        sqp->is_done = true;
+        return;
+    }
+    const bool is_feasible = sqp->at.key < PH_KEY_INFEASIBLE;
+    if (direction_is_negligible(sqp) || (is_feasible && -sqp->slope <= ph_sqp_rounding(sqp))) {
+        sqp->is_done = sqp->has_converged = is_feasible && sqp->iterations > 0;
+        if (!sqp->is_done)
+            stumble(sqp);
+        return;
+    }
+    ph_sqp_begin_search(sqp);
+}
+
+double ph_sqp_progress(const ph_sqp *sqp)
+{
+    const uint64_t window = sqp->iterations < PH_SQP_WINDOW ? sqp->iterations : PH_SQP_WINDOW;
+    double progress = 0;
+    for (uint64_t k = 0; k < window; k++)
+        progress += sqp->gains[(sqp->iterations - k) % PH_SQP_WINDOW];
+    return progress;
+}
+
+static bool is_hopeless(const ph_sqp *sqp, double rival)
+{
+    const double progress = ph_sqp_progress(sqp);
+    const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
+    const double value = sqp->constraint_count ? sqp->at.value : sqp->least_value;
+    const double gap = rival < PH_KEY_INFEASIBLE ? value - rival : 0;
+    return SQP_HOPE * progress < gap || LAST_HOPE * last < gap;
+}
+
+static void accept(ph_sqp *sqp, double rival)
+{
+    const ph_box *box = &sqp->context->box;
+    const double gain = sqp->merit - sqp->found_merit;
+    for (size_t j = 0; j < box->dim; j++)
+        sqp->step[j] = (sqp->found.x[j] - sqp->at.x[j]) / box->width[j];
+    const ph_batch found = {.x = sqp->found.x,
+                            .constraints = sqp->found.constraints,
+                            .key = &sqp->found.key,
+                            .value = &sqp->found.value};
+    ph_sqp_take_point(sqp, &sqp->at, &found, 0);
+    sqp->gains[++sqp->iterations % PH_SQP_WINDOW] = fabs(gain);
+    sqp->is_searching = false;
+    if (sqp->at.value < sqp->least_value) {
+        sqp->least_value = sqp->at.value;
+        sqp->crossings = fmax(0, sqp->crossings - CROSS_REFUND);
+    }
+    const double allowed = ROUGH_TRIALS * (double)sqp->iterations + ROUGH_SLACK;
+    const double most_iterations = MOST_ITERATIONS + 30 * (double)box->dim;
+    sqp->is_done = is_hopeless(sqp, rival) || (double)sqp->all_trials > allowed ||
+                   (double)sqp->iterations > most_iterations;
+    if (fabs(gain) <= ph_sqp_rounding(sqp) && sqp->at.key < PH_KEY_INFEASIBLE)
+        stumble(sqp);
+}
+
+void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival)
+{
+    if (!sqp->is_scored)
+        sqp->first_key = batch->key[0];
+    if (!sqp->is_searching) {
+        tell_gradient(sqp, batch);
+        return;
+    }
+    const ph_sqp_verdict verdict = ph_sqp_judge_trial(sqp, batch);
+    if (verdict == PH_STEP_FOUND)
+        accept(sqp, rival);
+    else if (verdict == PH_NO_STEP)
+        stumble(sqp);
+}

@@ -1,0 +1,86 @@
+/* One run of sequential quadratic programming: finite differences, a damped BFGS matrix and a line
+ * search on an exact penalty. Nocedal and Wright (2006), Numerical Optimization, chapter 18.
+ * Derivatives and steps are for a box of unit widths. Whole numbers stay where they start. */
+#ifndef PH_SQP_H
+#define PH_SQP_H
+
+#include "base/batch.h"
+#include "base/qp.h"
+
+#define PH_SQP_WINDOW 8
+
+/* Each is tried when the one before finds no way down. */
+typedef enum { PH_FORWARD, PH_CENTRAL, PH_COARSE } ph_differences;
+
+/* What a run assumes of the curvature at first. */
+typedef enum { PH_ROUND, PH_MEASURED, PH_KEPT } ph_sqp_opening;
+
+typedef struct ph_sqp_point {
+    double *x, *constraints;
+    double key, value;
+} ph_sqp_point;
+
+typedef struct ph_sqp {
+    ph_context *context;
+    size_t constraint_count;
+    ph_sqp_point at;
+    bool is_scored;     /* `at` has its values */
+    size_t differences; /* a ph_differences */
+    double *gradient, *jacobian;
+
+    double *hessian;
+    double *stiffness; /* each variable's curvature, up to a factor: the shape of the first guess */
+    bool measures_stiffness;
+    bool has_curvature;           /* else the Hessian is still a guess */
+    double *step, *last_gradient; /* the last move, and the Lagrangian's gradient before it */
+    double *direction, *multipliers, *penalties;
+
+    bool is_searching; /* along `direction`; else the next batch is a gradient */
+    double merit, slope, length;
+    double too_long; /* the shortest length that went past the least merit */
+    ph_sqp_point found;
+    double found_merit, found_length; /* the length is 0 until a trial is good enough */
+    uint64_t trials, all_trials, iterations;
+    double gains[PH_SQP_WINDOW];
+    double first_key;
+    double least_value; /* of the run */
+    double crossings;   /* steps that were forced over a kink, less a share for each true gain */
+    bool is_done;
+    bool has_converged; /* it ended with nothing left to gain, rather than stuck */
+
+    ph_qp qp;
+    double *factor, *work, *change;
+} ph_sqp;
+
+/* Returns the largest batch. */
+size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context);
+void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout);
+void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening);
+size_t ph_sqp_ask(ph_sqp *sqp, double *points);
+/* The run gives up once it has no hope of beating the key `rival`. */
+void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival);
+/* The Cholesky factor of the Hessian that was learned, or NULL. It lasts until the next call. */
+const double *ph_sqp_hessian_factor(ph_sqp *sqp);
+
+/* What the last few steps have gained. */
+double ph_sqp_progress(const ph_sqp *sqp);
+
+/* sqp_gradient.c */
+size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points);
+void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch);
+void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row);
+
+/* sqp_search.c */
+typedef enum { PH_TRY_AGAIN, PH_STEP_FOUND, PH_NO_STEP } ph_sqp_verdict;
+void ph_sqp_begin_search(ph_sqp *sqp);
+ph_sqp_verdict ph_sqp_judge_trial(ph_sqp *sqp, const ph_batch *batch);
+/* The least change of the merit that is more than rounding. */
+double ph_sqp_rounding(const ph_sqp *sqp);
+
+/* sqp_model.c */
+void ph_sqp_learn_curvature(ph_sqp *sqp);
+/* Sets the direction, the multipliers, the penalties, the merit and its slope. */
+bool ph_sqp_find_direction(ph_sqp *sqp);
+double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints);
+
+#endif

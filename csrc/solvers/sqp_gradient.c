@@ -1,0 +1,146 @@
+/* Finite differences of the objective and the constraints, as one batch. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/elementary.h"
+#include "solvers/sqp.h"
+
+#define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
+#define LONGEST_STEP 1e-6
+#define CENTRAL_STRETCH 2.0
+#define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
+
+#define CURVATURE_STEP 0.46 /* long, to see the trend rather than the ripples */
+#define STIFF_SLOPE 0.3     /* a slope counts as this much curvature, so a line has a scale */
+#define STIFF_SLACK 2.0 /* the spread of the curvatures' logarithms that chance alone explains */
+#define STIFF_MOST 12.0
+
+void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row)
+{
+    const size_t stride = sqp->context->box.stride, m = sqp->constraint_count;
+    memcpy(point->x, batch->x + row * stride, stride * sizeof(double));
+    memcpy(point->constraints, batch->constraints + row * m, m * sizeof(double));
+    point->key = batch->key[row];
+    point->value = batch->value[row];
+}
+
+/* What rounding does to the value, directly and through the variables. */
+static double rounding_error(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    double size = fabs(sqp->at.value);
+    for (size_t j = 0; j < box->dim; j++)
+        size += fabs(sqp->gradient[j] * sqp->at.x[j]) / box->width[j];
+    return DBL_EPSILON * size;
+}
+
+/* With the curvature known, the step balances the errors of rounding and of truncation. */
+static double difference_step(const ph_sqp *sqp, size_t j, double error)
+{
+    const ph_box *box = &sqp->context->box;
+    const double size = fabs(sqp->at.x[j]) / box->width[j];
+    double step = FIRST_STEP * fmax(size, 1);
+    if (sqp->has_curvature && sqp->iterations > 0 && sqp->constraint_count == 0)
+        step = fmax(fmin(2 * sqrt(error / sqp->hessian[j * box->stride + j]), LONGEST_STEP),
+                    1e-12 * size + 1e-20);
+    else if (sqp->iterations > 0)
+        step = FIRST_STEP * fmax(size, 1e-2);
+    if (sqp->differences == PH_CENTRAL)
+        step *= CENTRAL_STRETCH;
+    if (sqp->differences == PH_COARSE)
+        step = fmax(step, COARSE_STEP * ph_clamp(size, 1e-2, 1));
+    return ph_clamp(step, 0, 0.25) * box->width[j];
+}
+
+size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
+{
+    const ph_box *box = &sqp->context->box;
+    const double *x = sqp->at.x, error = rounding_error(sqp);
+    const size_t bytes = box->stride * sizeof *x;
+    size_t count = 0;
+    if (!sqp->is_scored)
+        memcpy(points + box->stride * count++, x, bytes);
+    for (size_t j = 0; j < box->dim; j++) {
+        if (box->is_integer[j])
+            continue;
+        double step = difference_step(sqp, j, error);
+        if (x[j] + step > box->upper[j])
+            step = -step;
+        for (int side = 0; side < (sqp->differences == PH_FORWARD ? 1 : 2); side++, step = -step) {
+            double *point = memcpy(points + box->stride * count++, x, bytes);
+            point[j] = ph_box_clamp(box, j, x[j] + step);
+        }
+    }
+    const bool measures = sqp->measures_stiffness && sqp->differences == PH_FORWARD;
+    for (size_t j = 0; measures && j < box->dim; j++) {
+        if (box->is_integer[j])
+            continue;
+        const double step = CURVATURE_STEP * box->width[j];
+        double *point = memcpy(points + box->stride * count++, x, bytes);
+        const bool is_high = x[j] > box->lower[j] + box->width[j] / 2;
+        point[j] = ph_box_clamp(box, j, is_high ? x[j] - step : x[j] + step);
+    }
+    return count;
+}
+
+/* A row of the batch, or the point itself where the row has no value. */
+static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row)
+{
+    if (row >= batch->count || batch->key[row] >= PH_KEY_WORST)
+        return sqp->at;
+    return (ph_sqp_point){.x = batch->x + row * sqp->context->box.stride,
+                          .constraints = batch->constraints + row * sqp->constraint_count,
+                          .value = batch->value[row]};
+}
+
+/* Each variable's curvature over their geometric mean, shrunk towards 1 if they are alike. */
+static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
+{
+    const ph_box *box = &sqp->context->box;
+    double sum = 0, count = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->work[j] = NAN;
+        if (box->is_integer[j])
+            continue;
+        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const double step = (a.x[j] - sqp->at.x[j]) / box->width[j];
+        const double bend = fabs(2 * ((a.value - sqp->at.value) / step - sqp->gradient[j]) / step) +
+                            STIFF_SLOPE * fabs(sqp->gradient[j]);
+        if (bend > 0 && bend < INFINITY) {
+            sum += sqp->work[j] = ph_log(bend);
+            count++;
+        }
+    }
+    double squares = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->work[j] = isnan(sqp->work[j]) ? 0 : sqp->work[j] - sum / count;
+        squares += sqp->work[j] * sqp->work[j];
+    }
+    const double trust = fmax(0, 1 - STIFF_SLACK * STIFF_SLACK * count / squares);
+    for (size_t j = 0; j < box->dim; j++)
+        sqp->stiffness[j] = ph_exp(ph_clamp(trust * sqp->work[j], -STIFF_MOST, STIFF_MOST));
+}
+
+void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
+{
+    const ph_box *box = &sqp->context->box;
+    size_t row = 0;
+    if (!sqp->is_scored)
+        ph_sqp_take_point(sqp, &sqp->at, batch, row++);
+    sqp->is_scored = true;
+    for (size_t j = 0; j < box->dim; j++) {
+        if (box->is_integer[j])
+            continue;
+        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const ph_sqp_point b =
+            sqp->differences == PH_FORWARD ? sqp->at : side_of(sqp, batch, row++);
+        const double per_step = a.x[j] == b.x[j] ? 0 : box->width[j] / (a.x[j] - b.x[j]);
+        sqp->gradient[j] = (a.value - b.value) * per_step;
+        for (size_t i = 0; i < sqp->constraint_count; i++)
+            sqp->jacobian[i * box->stride + j] = (a.constraints[i] - b.constraints[i]) * per_step;
+    }
+    if (sqp->measures_stiffness)
+        read_stiffness(sqp, batch, row);
+    sqp->measures_stiffness = false;
+}

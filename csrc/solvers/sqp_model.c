@@ -1,0 +1,200 @@
+/* The quadratic model of the Lagrangian, and the step that it recommends. */
+#include <math.h>
+#include <string.h>
+
+#include "base/matrix.h"
+#include "solvers/sqp.h"
+
+#define FIRST_LENGTH 0.49 /* of the first step, in widths */
+#define DAMPING 0.25      /* Powell's: curvature along a step falls to no less than this share */
+#define FIRST_SCALING 0.39
+/* The programme is solved from the model's free minimum, and loses digits if that is far off, as
+ * for a linear problem. So it is kept within this many widths. */
+#define FURTHEST 300
+#define LEAST_SCALING 0.0078
+
+static void lagrangian_gradient(const ph_sqp *sqp, double *out)
+{
+    const size_t stride = sqp->context->box.stride;
+    memcpy(out, sqp->gradient, stride * sizeof *out);
+    for (size_t i = 0; i < sqp->constraint_count; i++)
+        if (sqp->multipliers[i] != 0)
+            sqp->context->kernels->linear->blend(out, 1, sqp->jacobian + i * stride,
+                                                 -sqp->multipliers[i], stride);
+}
+
+static void set_hessian(ph_sqp *sqp, double factor)
+{
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n);
+    ph_set_diagonal(sqp->hessian, n, factor);
+    for (size_t j = 0; j < n; j++)
+        sqp->hessian[j * stride + j] *= sqp->stiffness[j];
+}
+
+void ph_sqp_learn_curvature(ph_sqp *sqp)
+{
+    const ph_linear_kernels *linear = sqp->context->kernels->linear;
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n);
+    double *change = sqp->change, *expected = sqp->work;
+    const double *step = sqp->step;
+    lagrangian_gradient(sqp, change);
+    linear->blend(change, 1, sqp->last_gradient, -1, stride);
+    double seen = linear->dot(step, change, stride);
+    if (!sqp->has_curvature && seen > 0) {
+        double length = 0;
+        for (size_t j = 0; j < n; j++)
+            length += sqp->stiffness[j] * step[j] * step[j];
+        set_hessian(sqp, FIRST_SCALING * seen / length);
+        sqp->has_curvature = true;
+    }
+    memset(expected, 0, stride * sizeof *expected);
+    for (size_t j = 0; j < n; j++)
+        expected[j] = linear->dot(sqp->hessian + j * stride, step, stride);
+    double modelled = linear->dot(step, expected, stride);
+    if (!(modelled > 0 && modelled < INFINITY))
+        return;
+    /* BFGS is quick to raise a curvature and slow to lower one, so a model that was too stiff along
+     * the step is softened as a whole. Al-Baali (1998), J. Optim. Theory Appl. 96. */
+    const double scaling = seen > 0 ? ph_clamp(seen / modelled, LEAST_SCALING, 1) : 1;
+    linear->blend(expected, scaling, expected, 0, stride);
+    modelled *= scaling;
+    if (seen < DAMPING * modelled) {
+        const double trust = (1 - DAMPING) * modelled / (modelled - seen);
+        linear->blend(change, trust, expected, 1 - trust, stride);
+        seen = DAMPING * modelled;
+    }
+    for (size_t j = 0; j < n; j++) {
+        linear->blend(sqp->hessian + j * stride, scaling, change, change[j] / seen, stride);
+        linear->blend(sqp->hessian + j * stride, 1, expected, -expected[j] / modelled, stride);
+    }
+}
+
+const double *ph_sqp_hessian_factor(ph_sqp *sqp)
+{
+    const ph_context *context = sqp->context;
+    return sqp->has_curvature &&
+                   ph_cholesky(context->kernels, sqp->hessian, context->box.dim, sqp->factor)
+               ? sqp->factor
+               : NULL;
+}
+
+/* Where constraint i is aimed: a little inside what is allowed, so rounding leaves it there. */
+static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
+{
+    const ph_context *context = sqp->context;
+    const ph_box *box = &context->box;
+    double size = 0;
+    for (size_t j = 0; j < box->dim; j++)
+        size +=
+            fabs(sqp->jacobian[i * box->stride + j]) * (fabs(sqp->at.x[j]) / box->width[j] + 1e-6);
+    const double margin = 1e-12 * size;
+    *most = i < context->inequalities ? -margin : fmax(0, 0.99 * context->tolerance - margin);
+    *least = i < context->inequalities ? -INFINITY : -*most;
+}
+
+static double excess_of(const ph_sqp *sqp, size_t i, double constraint)
+{
+    double least, most;
+    aim_of(sqp, i, &least, &most);
+    return fmax(0, fmax(constraint - most, least - constraint));
+}
+
+double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints)
+{
+    for (size_t i = 0; i < sqp->constraint_count; i++)
+        if (sqp->penalties[i] > 0)
+            value += sqp->penalties[i] * excess_of(sqp, i, constraints[i]);
+    return value;
+}
+
+/* Held variables leave the programme, which keeps it cheap when many bounds are active. */
+static bool is_held(const ph_sqp *sqp, size_t j)
+{
+    const ph_box *box = &sqp->context->box;
+    const double x = sqp->at.x[j], slope = sqp->gradient[j];
+    return box->is_integer[j] ||
+           (sqp->constraint_count == 0 &&
+            ((x == box->lower[j] && slope >= 0) || (x == box->upper[j] && slope <= 0)));
+}
+
+/* Leaves the gradient of the free variables in `work`. */
+static bool factor_free_part(ph_sqp *sqp)
+{
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n);
+    memcpy(sqp->factor, sqp->hessian, n * stride * sizeof(double));
+    memcpy(sqp->work, sqp->gradient, stride * sizeof(double));
+    for (size_t j = 0; j < n; j++) {
+        if (sqp->constraint_count > 0)
+            sqp->factor[j * stride + j] += fabs(sqp->gradient[j]) / FURTHEST;
+        if (!is_held(sqp, j))
+            continue;
+        for (size_t k = 0; k < n; k++)
+            sqp->factor[j * stride + k] = sqp->factor[k * stride + j] = j == k;
+        sqp->work[j] = 0;
+    }
+    return ph_cholesky(sqp->context->kernels, sqp->factor, n, sqp->factor);
+}
+
+static void guess_hessian(ph_sqp *sqp)
+{
+    const size_t n = sqp->context->box.dim;
+    double steepest = 0, squares = 0; /* scaled, as a slope's square can underflow */
+    for (size_t j = 0; j < n; j++)
+        steepest = fmax(steepest, fabs(sqp->gradient[j]) / sqp->stiffness[j]);
+    for (size_t j = 0; j < n; j++) {
+        const double slope = sqp->gradient[j] / sqp->stiffness[j] / steepest;
+        squares += slope * slope;
+    }
+    set_hessian(sqp, steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1);
+    sqp->has_curvature = false;
+}
+
+/* Asks the linear model to remove the share `reach` of each violation. */
+static bool solve_programme(ph_sqp *sqp, double reach)
+{
+    const ph_box *box = &sqp->context->box;
+    ph_qp *qp = &sqp->qp;
+    qp->kernels = sqp->context->kernels;
+    for (size_t j = 0; j < box->dim; j++) {
+        qp->lower[j] = (box->lower[j] - sqp->at.x[j]) / box->width[j];
+        qp->upper[j] = (box->upper[j] - sqp->at.x[j]) / box->width[j];
+    }
+    for (size_t i = 0; i < sqp->constraint_count; i++) {
+        double least, most;
+        aim_of(sqp, i, &least, &most);
+        least -= sqp->at.constraints[i];
+        most -= sqp->at.constraints[i];
+        qp->lower[box->dim + i] = least > 0 ? reach * least : least;
+        qp->upper[box->dim + i] = most < 0 ? reach * most : most;
+    }
+    return ph_qp_solve(qp, sqp->factor, sqp->work, sqp->jacobian);
+}
+
+bool ph_sqp_find_direction(ph_sqp *sqp)
+{
+    const ph_linear_kernels *linear = sqp->context->kernels->linear;
+    const size_t n = sqp->context->box.dim, stride = ph_stride(n);
+    if ((!sqp->has_curvature && sqp->iterations == 0) || !factor_free_part(sqp)) {
+        guess_hessian(sqp);
+        if (!factor_free_part(sqp))
+            return false;
+    }
+    double reach = 1;
+    while (!solve_programme(sqp, reach)) {
+        if (reach == 0 || sqp->constraint_count == 0)
+            return false;
+        reach = reach > 1e-3 ? reach / 3 : 0;
+    }
+    memcpy(sqp->direction, sqp->qp.step, stride * sizeof(double));
+    sqp->slope = linear->dot(sqp->gradient, sqp->direction, stride);
+    for (size_t i = 0; i < sqp->constraint_count; i++) {
+        const double *normal = sqp->jacobian + i * stride, now = sqp->at.constraints[i];
+        const double needed = 1.5 * fabs(sqp->multipliers[i] = sqp->qp.multipliers[n + i]);
+        const double then = now + linear->dot(normal, sqp->direction, stride);
+        sqp->penalties[i] = fmax(needed, (sqp->penalties[i] + needed) / 2);
+        sqp->slope += sqp->penalties[i] * (excess_of(sqp, i, then) - excess_of(sqp, i, now));
+    }
+    sqp->merit = ph_sqp_merit(sqp, sqp->at.value, sqp->at.constraints);
+    lagrangian_gradient(sqp, sqp->last_gradient);
+    return true;
+}
