@@ -12,7 +12,7 @@ import pyhybrid
 package = Path(pyhybrid.__file__).parent
 assert package.is_relative_to(sys.prefix), package
 assert Path(pyhybrid.get_include(), "pyhybrid.h").is_file()
-for shipped in ("py.typed", "__init__.pxd", "capi.pxd", "_handle.pyi"):
+for shipped in ("py.typed", "__init__.pxd", "capi.pxd", "_native/handle.pyi"):
     assert (package / shipped).is_file(), shipped
 
 assert json.loads(Path(sys.argv[1]).read_text())["fun"] < 1e-4

@@ -10,17 +10,20 @@ array([1., 1., 1.])
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from pyhybrid._checkout import defer_to_installed_package as _defer_to_installed_package
+from pyhybrid._package.checkout import defer_to_installed_package as _defer_to_installed_package
 
 _defer_to_installed_package()
 
 from pyhybrid import functions
-from pyhybrid._build import build_info, get_include
 from pyhybrid._methods import MethodInfo, Option, method_info, methods
 from pyhybrid._minimize import maximize, minimize
+from pyhybrid._native.registry import VERSION as _VERSION
 from pyhybrid._optimizer import Optimizer
-from pyhybrid._registry import VERSION as _VERSION
+from pyhybrid._package.build import build_info, get_include
+from pyhybrid._package.moved import keep_old_names as _keep_old_names
 from pyhybrid._result import History, Result
+
+_keep_old_names()
 
 __version__ = _VERSION
 __all__ = [

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from pyhybrid import _registry
-from pyhybrid._checks import MAX_COUNT, flag, real_number, show, unknown_name, whole_number
+from pyhybrid._inputs.checks import MAX_COUNT, flag, real_number, show, unknown_name, whole_number
+from pyhybrid._native import registry
 
 OptionKind: TypeAlias = Literal["real", "integer", "flag", "choice", "set"]
 OptionValue: TypeAlias = float | int | bool | str | tuple[int, ...]
@@ -55,7 +55,7 @@ def methods() -> list[str]:
     >>> "de" in methods()
     True
     """
-    return _registry.method_names()
+    return registry.method_names()
 
 
 DEFAULT_METHOD = methods()[0]
@@ -81,7 +81,7 @@ def method_info(method: str) -> MethodInfo:
     >>> method_info("DE").options["pop_size"].kind
     'integer'
     """
-    found = _registry.find_method(str(method)) if isinstance(method, str) else None
+    found = registry.find_method(str(method)) if isinstance(method, str) else None
     if found is None:
         raise unknown_name("method", method, methods())
     name, summary, rows = found

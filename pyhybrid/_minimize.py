@@ -6,16 +6,16 @@ from typing import Any, NamedTuple, ParamSpec
 
 from numpy.typing import ArrayLike
 
-from pyhybrid import _settings
-from pyhybrid._checkpoint import Checkpoint
-from pyhybrid._checks import flag, show
-from pyhybrid._constraints import probe_constraints, read_constraints, read_tolerance
+from pyhybrid._inputs import settings as _settings
+from pyhybrid._inputs.checks import flag, show
+from pyhybrid._inputs.space import BoundsLike
 from pyhybrid._methods import DEFAULT_METHOD
-from pyhybrid._problem import read_problem
+from pyhybrid._objective.constraints import probe_constraints, read_constraints, read_tolerance
+from pyhybrid._objective.problem import read_problem
 from pyhybrid._result import Result, result_of
-from pyhybrid._run import Callback, Run
-from pyhybrid._saved import PathLike
-from pyhybrid._space import BoundsLike
+from pyhybrid._run.loop import Callback, Run
+from pyhybrid._storage.checkpoint import Checkpoint
+from pyhybrid._storage.saved import PathLike
 from pyhybrid._workers import read_workers
 from pyhybrid.functions import Function
 

@@ -6,15 +6,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pyhybrid import _checks, _saved, _settings, _told
-from pyhybrid._checks import Flags, Floats
-from pyhybrid._constraints import probe_constraints, read_constraints, read_tolerance
-from pyhybrid._handle import INSTRUMENTS
+from pyhybrid._inputs import checks, settings
+from pyhybrid._inputs import told as _told
+from pyhybrid._inputs.checks import Flags, Floats
+from pyhybrid._inputs.space import BoundsLike, read_points
 from pyhybrid._methods import DEFAULT_METHOD
-from pyhybrid._portable import Portable
-from pyhybrid._registry import MAX_CONSTRAINTS
+from pyhybrid._native.handle import INSTRUMENTS
+from pyhybrid._native.registry import MAX_CONSTRAINTS
+from pyhybrid._objective.constraints import probe_constraints, read_constraints, read_tolerance
 from pyhybrid._result import Result, result_of
-from pyhybrid._space import BoundsLike, read_points
+from pyhybrid._storage import saved
+from pyhybrid._storage.portable import Portable
 
 _STOPS = ("max_evals", "max_iter", "max_time", "target", "patience")
 
@@ -45,7 +47,7 @@ class Optimizer:
         *,
         method: str | None = DEFAULT_METHOD,
         x0: ArrayLike | None = None,
-        seed: _settings.Seed = None,
+        seed: settings.Seed = None,
         options: Mapping[str, object] | None = None,
         max_evals: float | None = None,
         max_iter: int | None = None,
@@ -59,18 +61,18 @@ class Optimizer:
         equalities: int = 0,
         maximize: bool = False,
     ) -> None:
-        self._handle, space = _settings.new_handle(
-            bounds, method, options, x0, seed, integrality, _checks.flag("maximize", maximize)
+        self._handle, space = settings.new_handle(
+            bounds, method, options, x0, seed, integrality, checks.flag("maximize", maximize)
         )
         stops = (max_evals, max_iter, max_time, target, patience)
         self.set_stops(**dict(zip(_STOPS, stops, strict=True)))
         told = (
-            _checks.whole_number("inequalities", inequalities, 0, MAX_CONSTRAINTS),
-            _checks.whole_number("equalities", equalities, 0, MAX_CONSTRAINTS),
+            checks.whole_number("inequalities", inequalities, 0, MAX_CONSTRAINTS),
+            checks.whole_number("equalities", equalities, 0, MAX_CONSTRAINTS),
         )
         tolerance = read_tolerance(constraint_tol)
         self._constraints = probe_constraints(read_constraints(constraints, self.dim), space)
-        _settings.set_constraints(self._handle, self._constraints, tolerance, told)
+        settings.set_constraints(self._handle, self._constraints, tolerance, told)
         self._handle.start()
 
     def ask(self) -> Floats:
@@ -143,7 +145,7 @@ class Optimizer:
                 "mutation_rate" or "alive_share".
         """
         if not isinstance(instrument, str) or instrument not in INSTRUMENTS:
-            raise _checks.unknown_name("instrument", instrument, INSTRUMENTS)
+            raise checks.unknown_name("instrument", instrument, INSTRUMENTS)
         return self._handle.measure(str(instrument))
 
     def set_stops(self, **stops: float | timedelta | None) -> None:
@@ -152,27 +154,27 @@ class Optimizer:
         A raised stop continues a finished run.
         """
         for name in stops.keys() - _STOPS:
-            raise _checks.unknown_name("stop", name, _STOPS)
-        _settings.set_stops(self._handle, _settings.read_stops(**stops))
+            raise checks.unknown_name("stop", name, _STOPS)
+        settings.set_stops(self._handle, settings.read_stops(**stops))
 
-    def save(self, path: _saved.PathLike) -> None:
+    def save(self, path: saved.PathLike) -> None:
         """Write the run to a file, atomically. The file holds data only, and no functions."""
-        _saved.write_file(_saved.read_path("path", path), self._handle)
+        saved.write_file(saved.read_path("path", path), self._handle)
 
     @classmethod
-    def load(cls, path: _saved.PathLike, *, constraints: object = ()) -> "Optimizer":
+    def load(cls, path: saved.PathLike, *, constraints: object = ()) -> "Optimizer":
         """Return the run that `save` or a checkpoint wrote. Give its `constraints` again."""
         self = cls.__new__(cls)
-        self._handle = _saved.read_file(_saved.read_path("path", path))
+        self._handle = saved.read_file(saved.read_path("path", path))
         self._constraints = _told.stored_constraints(self._handle, constraints)
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        handle, constraints = _saved.to_bytes(self._handle), Portable(self._constraints)
+        handle, constraints = saved.to_bytes(self._handle), Portable(self._constraints)
         return vars(self) | {"_handle": handle, "_constraints": constraints}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        handle, constraints = _saved.from_bytes(state["_handle"]), state["_constraints"].content
+        handle, constraints = saved.from_bytes(state["_handle"]), state["_constraints"].content
         vars(self).update(state, _handle=handle, _constraints=constraints)
 
     def __repr__(self) -> str:

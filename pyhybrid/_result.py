@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 
 if TYPE_CHECKING:
-    from pyhybrid._handle import Handle
+    from pyhybrid._native.handle import Handle
 
 Status: TypeAlias = Literal[
     "max_evals",

@@ -12,9 +12,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pyhybrid import _checks, _registry
-from pyhybrid._checks import Floats
-from pyhybrid._function import NativeFunction
+from pyhybrid._inputs import checks
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._native import registry
+from pyhybrid._native.function import NativeFunction
 
 __all__ = ["Function", "FunctionInfo", "get", "info", "names"]
 
@@ -44,7 +45,7 @@ class FunctionInfo:
 
 def names() -> list[str]:
     """Return the names that `get` takes."""
-    return _registry.formula_names()
+    return registry.formula_names()
 
 
 def info(name: str) -> FunctionInfo:
@@ -53,25 +54,25 @@ def info(name: str) -> FunctionInfo:
     >>> info("sphere").noisy
     False
     """
-    found = _registry.find_formula(str(name)) if isinstance(name, str) else None
+    found = registry.find_formula(str(name)) if isinstance(name, str) else None
     if found is None:
-        raise _checks.unknown_name("function", name, names())
+        raise checks.unknown_name("function", name, names())
     return FunctionInfo(*found)
 
 
 def _read_seed(name: str, seed: object) -> int | None:
     if seed is None:
         return None
-    return _checks.whole_number(f"{name} (a seed)", seed, 0, _checks.MAX_SEED)
+    return checks.whole_number(f"{name} (a seed)", seed, 0, checks.MAX_SEED)
 
 
 def _read_box(box: object) -> tuple[float, float] | None:
     if box is None:
         return None
-    pair = _checks.real_array("box", box)
+    pair = checks.real_array("box", box)
     if pair.shape != (2,) or not -math.inf < pair[0] < pair[1] < math.inf:
         raise ValueError(
-            f"box must be finite (low, high) with low < high, but is {_checks.show(box)}"
+            f"box must be finite (low, high) with low < high, but is {checks.show(box)}"
         )
     return float(pair[0]), float(pair[1])
 
@@ -93,7 +94,7 @@ class Function:
         self._info = entry = info(name)
         if dim is None:
             dim = max(entry.min_dim, min(_USUAL_DIM, entry.max_dim))
-        self._dim = _checks.whole_number(f"dim of {entry.name}", dim, entry.min_dim, entry.max_dim)
+        self._dim = checks.whole_number(f"dim of {entry.name}", dim, entry.min_dim, entry.max_dim)
         self._variant = (_read_seed("shift", shift), _read_seed("rotate", rotate), _read_box(box))
         try:
             self._native = NativeFunction(entry.name, self._dim, *self._variant)
@@ -136,14 +137,14 @@ class Function:
         Noise is fresh in each call. With `seed`, row i gets instead the noise that evaluation
         number ``first + i``, counted from 0, has in a run with that seed.
         """
-        points = _checks.real_array("x", x)
+        points = checks.real_array("x", x)
         if points.ndim not in (1, 2) or points.shape[-1] != self._dim:
             raise ValueError(
                 f"x must have shape ({self._dim},) or (points, {self._dim}), but has {points.shape}"
             )
         noise = (0, 0)
         if self._info.noisy:
-            noise = (_checks.seed_number(seed), _checks.whole_number("first", first, 0))
+            noise = (checks.seed_number(seed), checks.whole_number("first", first, 0))
         values = self._native.evaluate(points, points.size // self._dim, *noise)
         return values if points.ndim == 2 else values.item()
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from pyhybrid import _checks
+from pyhybrid._inputs import checks
+from pyhybrid._inputs.settings import Seed
 from pyhybrid._papers import li_lu_jie, pan, yun_gen
 from pyhybrid._papers.lab import Lab
 from pyhybrid._papers.report import Part, Report
-from pyhybrid._saved import PathLike
-from pyhybrid._settings import Seed
+from pyhybrid._storage.saved import PathLike
 
 PAPERS = {"gaabc": pan, "aga-pso": yun_gen, "hcga": li_lu_jie}
 
@@ -18,14 +18,14 @@ def _read_papers(paper: object) -> list[str]:
     choices = {name.replace("-", ""): [name] for name in PAPERS} | {"all": list(PAPERS)}
     key = paper.lower().replace("-", "").replace("_", "") if isinstance(paper, str) else ""
     if key not in choices:
-        raise _checks.unknown_name("paper", paper, [*PAPERS, "all"])
+        raise checks.unknown_name("paper", paper, [*PAPERS, "all"])
     return choices[key]
 
 
 def write_reports(paper: str, out: PathLike, lab: Lab, show: Callable[[Part], None]) -> list[Path]:
     names = _read_papers(paper)
     if not isinstance(out, str | os.PathLike):
-        raise TypeError(f"out must be the path of a folder, but is {_checks.show(out)}")
+        raise TypeError(f"out must be the path of a folder, but is {checks.show(out)}")
     reports = {name: Report(Path(out).expanduser() / name) for name in names}
     for name, report in reports.items():
         for part in PAPERS[name].experiments(lab):
@@ -59,5 +59,5 @@ def reproduce(
     Returns:
         The path of each report.
     """
-    lab = Lab(_checks.flag("quick", quick), _checks.seed_number(seed), workers, progress)
+    lab = Lab(checks.flag("quick", quick), checks.seed_number(seed), workers, progress)
     return write_reports(paper, out, lab, show=lambda part: None)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pyhybrid._native.registry import VERSION
 from pyhybrid._papers.report import Heading, Table
-from pyhybrid._registry import VERSION
 from pyhybrid.studies import Study, Summary, compare
 from pyhybrid.studies._display import interval_text
 from pyhybrid.studies._tables import Cell

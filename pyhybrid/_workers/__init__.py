@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from pyhybrid._checks import show, whole_number
-from pyhybrid._handle import Handle
-from pyhybrid._problem import Problem
+from pyhybrid._inputs.checks import show, whole_number
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.problem import Problem
 
 MAX_WORKERS = 4096
 

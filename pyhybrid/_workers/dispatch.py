@@ -8,9 +8,9 @@ from contextlib import closing
 
 import numpy as np
 
-from pyhybrid._handle import Handle
-from pyhybrid._problem import SLICE_SECONDS, Problem
-from pyhybrid._returned import failure_text
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.problem import SLICE_SECONDS, Problem
+from pyhybrid._objective.returned import failure_text
 from pyhybrid._workers.executors import Pool
 from pyhybrid._workers.task import Scores
 

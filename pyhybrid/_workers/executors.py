@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
-from pyhybrid._checks import Floats
-from pyhybrid._portable import Portable
-from pyhybrid._problem import Problem
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._objective.problem import Problem
+from pyhybrid._storage.portable import Portable
 from pyhybrid._workers.task import Scores, score_carried
 
 UNKNOWN_WIDTH = 1024  # tasks in flight for an executor that does not tell its size

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from pyhybrid._checks import Floats, show
-from pyhybrid._handle import Handle
-from pyhybrid._portable import Portable
-from pyhybrid._problem import Problem
+from pyhybrid._inputs.checks import Floats, show
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.problem import Problem
+from pyhybrid._storage.portable import Portable
 from pyhybrid._workers.task import Scores, score_carried
 
 

@@ -8,8 +8,8 @@ import time
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from pyhybrid._checks import Floats
-from pyhybrid._problem import Problem
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._objective.problem import Problem
 from pyhybrid._workers.executors import Pool
 from pyhybrid._workers.shipping import Shipment
 from pyhybrid._workers.task import Scores

@@ -2,8 +2,8 @@
 
 import pickle
 
-from pyhybrid._checks import Floats
-from pyhybrid._problem import Problem
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._objective.problem import Problem
 from pyhybrid._workers.task import Scores, score
 
 

@@ -6,11 +6,11 @@ import traceback
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pyhybrid._checks import Floats
-from pyhybrid._handle import Handle
-from pyhybrid._portable import Portable
-from pyhybrid._problem import SLICE_SECONDS, Problem
-from pyhybrid._returned import failure_text
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.problem import SLICE_SECONDS, Problem
+from pyhybrid._objective.returned import failure_text
+from pyhybrid._storage.portable import Portable
 
 
 class WorkerTraceback(Exception):

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from pyhybrid._checks import Floats, whole_number
-from pyhybrid._registry import MAX_DIM
-from pyhybrid._space import read_bounds
+from pyhybrid._inputs.checks import Floats, whole_number
+from pyhybrid._inputs.space import read_bounds
+from pyhybrid._native.registry import MAX_DIM
 from pyhybrid.cli.errors import UsageError
 from pyhybrid.cli.loading import is_reference, load
 from pyhybrid.cli.values import NUMBER, number, plain

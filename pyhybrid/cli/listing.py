@@ -6,8 +6,8 @@ from dataclasses import asdict
 from typing import Any
 
 from pyhybrid import MethodInfo, Option, functions, method_info, methods
-from pyhybrid._checks import unknown_name
-from pyhybrid._registry import MAX_DIM
+from pyhybrid._inputs.checks import unknown_name
+from pyhybrid._native.registry import MAX_DIM
 from pyhybrid.cli.output import print_json, print_row
 from pyhybrid.cli.parser import Subparsers
 

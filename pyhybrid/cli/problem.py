@@ -6,9 +6,9 @@ from math import inf
 from typing import Any
 
 from pyhybrid import functions
-from pyhybrid._checks import Floats, show
-from pyhybrid._compiled import find_compiled
-from pyhybrid._space import read_bounds
+from pyhybrid._inputs.checks import Floats, show
+from pyhybrid._inputs.space import read_bounds
+from pyhybrid._objective.compiled import find_compiled
 from pyhybrid.cli.bounds import parse_bounds
 from pyhybrid.cli.errors import UsageError
 from pyhybrid.cli.loading import is_reference, load

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from pyhybrid._checks import seed_number
+from pyhybrid._inputs.checks import seed_number
 from pyhybrid._workers import read_worker_count
 from pyhybrid.cli.parser import WHOLE, Subparsers
 

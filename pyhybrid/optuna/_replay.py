@@ -14,7 +14,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from pyhybrid import Optimizer
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 from pyhybrid.optuna._axis import Axis
 
 # A range that differs from trial to trial is stretched onto its axis. One that has stayed the same

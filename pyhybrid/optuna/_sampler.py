@@ -12,7 +12,7 @@ from optuna.samplers import BaseSampler
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from pyhybrid._checks import Floats, seed_number, whole_number
+from pyhybrid._inputs.checks import Floats, seed_number, whole_number
 from pyhybrid._methods import DEFAULT_METHOD, encode_method
 from pyhybrid.optuna._axis import Axis
 from pyhybrid.optuna._replay import Replay

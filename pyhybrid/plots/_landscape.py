@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from pyhybrid._checks import Floats, show, whole_number
+from pyhybrid._inputs.checks import Floats, show, whole_number
+from pyhybrid._objective.returned import one_value
 from pyhybrid._optimizer import Optimizer
-from pyhybrid._returned import one_value
 from pyhybrid.functions import Function
 from pyhybrid.plots._panels import figure_to_draw_on
 

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 from numpy.typing import NDArray
 
-from pyhybrid._checks import Floats, show, unknown_name
+from pyhybrid._inputs.checks import Floats, show, unknown_name
 from pyhybrid.studies import ProblemInfo, Study
 from pyhybrid.studies._tables import one_line
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pyhybrid._checks import Floats, unknown_name
+from pyhybrid._inputs.checks import Floats, unknown_name
 from pyhybrid.plots._panels import Panels, chosen_problems, held
 from pyhybrid.studies import ProblemInfo, Run, Study
 

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pyhybrid._checks import unknown_name
-from pyhybrid._handle import INSTRUMENTS
+from pyhybrid._inputs.checks import unknown_name
+from pyhybrid._native.handle import INSTRUMENTS
 from pyhybrid.plots._panels import Panels, chosen_problems, held
 from pyhybrid.studies import Study
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from pyhybrid._checks import seed_number, show
+from pyhybrid._inputs.checks import seed_number, show
 
 
 def adapt_callback(callback: Any, *more_fields: str) -> Callable[[OptimizeResult], object]:

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 from pyhybrid.scipy._search import Search
 
 _MOST_DECADES = 16  # that a double can resolve

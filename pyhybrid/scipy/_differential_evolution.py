@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from pyhybrid import _checks, _space
-from pyhybrid._checks import Floats
-from pyhybrid._space import Space
+from pyhybrid._inputs import checks
+from pyhybrid._inputs import space as _space
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._inputs.space import Space
 from pyhybrid.scipy._conventions import adapt_callback, read_seed
 from pyhybrid.scipy._convergence import Convergence
 from pyhybrid.scipy._objective import Objective, open_workers
@@ -27,7 +28,7 @@ _MOST_NUMBERS = 2**27  # in the first population
 def _draw(design: str, size: int, dim: int, rng: np.random.Generator) -> Floats:
     """Return points of the unit cube."""
     if design not in _DESIGNS:
-        raise _checks.unknown_name("init", design, _DESIGNS)
+        raise checks.unknown_name("init", design, _DESIGNS)
     if design == "random":
         return rng.random((size, dim))
     if design == "latinhypercube":
@@ -48,16 +49,16 @@ def _first_population(init: object, popsize: int, space: Space, rng: np.random.G
             raise ValueError("init must hold at least one point, but is empty")
         return space.nearest(points)
     low, high = np.where(is_integer, [np.ceil(box[:, 0]) - 0.5, np.floor(box[:, 1]) + 0.5], box.T)
-    popsize = _checks.whole_number("popsize", popsize, 0, _MOST_NUMBERS // len(box) ** 2)
+    popsize = checks.whole_number("popsize", popsize, 0, _MOST_NUMBERS // len(box) ** 2)
     shares = _draw(init, max(5, popsize * max(1, int((low < high).sum()))), len(box), rng)
     return space.nearest(low * (1 - shares) + high * shares)
 
 
 def _read_x0(x0: object, space: Space) -> Floats:
-    point = _checks.real_array("x0", x0).ravel()
+    point = checks.real_array("x0", x0).ravel()
     low, high = space.box.T
     if len(point) != len(low) or not all((low <= point) & (point <= high)):
-        raise ValueError(f"x0 must be one point within the bounds, but is {_checks.show(x0)}")
+        raise ValueError(f"x0 must be one point within the bounds, but is {checks.show(x0)}")
     return space.nearest(point)
 
 
@@ -150,23 +151,23 @@ def differential_evolution(
     (array([1., 1.]), True)
     """
     if not callable(func):
-        raise TypeError(f"func must be a function, but is {_checks.show(func)}")
+        raise TypeError(f"func must be a function, but is {checks.show(func)}")
     if args is not None and not np.iterable(args):
-        raise TypeError(f"args must be a tuple, but is {_checks.show(args)}")
+        raise TypeError(f"args must be a tuple, but is {checks.show(args)}")
     args = () if args is None else tuple(args)
     box = _space.read_bounds(bounds)
     _space.explain_bounds(box)
     flags = False if integrality is None else np.asarray(integrality, bool)
     space = Space(box, _space.read_integrality(flags, len(box)), None)
-    maxiter = 1000 if maxiter is None else _checks.whole_number("maxiter", maxiter, 0)
-    tolerances = _checks.real_number("tol", tol), _checks.real_number("atol", atol)
+    maxiter = 1000 if maxiter is None else checks.whole_number("maxiter", maxiter, 0)
+    tolerances = checks.real_number("tol", tol), checks.real_number("atol", atol)
     call_back = None if callback is None else adapt_callback(callback, "convergence")
     number = read_seed(rng, seed)
     generator = np.random.default_rng(number)
     population = _first_population(init, popsize, space, generator)
     if x0 is not None:
         population[0] = _read_x0(x0, space)
-    budget = min((maxiter + 1) * len(population), _checks.MAX_COUNT)
+    budget = min((maxiter + 1) * len(population), checks.MAX_COUNT)
 
     def report(nit: int, progress: float) -> bool:
         if disp:

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from pyhybrid import Result, method_info, methods, minimize
-from pyhybrid._checks import Floats, real_array, real_number, unknown_name
-from pyhybrid._space import Space, explain_bounds, read_bounds, read_integrality
+from pyhybrid._inputs.checks import Floats, real_array, real_number, unknown_name
+from pyhybrid._inputs.space import Space, explain_bounds, read_bounds, read_integrality
 from pyhybrid.scipy._conventions import adapt_callback, read_seed
 
 _OUR_NAMES = {"maxfev": "max_evals", "maxfun": "max_evals", "maxiter": "max_iter"}

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pyhybrid._checks import Flags, Floats, as_floats, show
-from pyhybrid._portable import Portable
-from pyhybrid._returned import one_value
+from pyhybrid._inputs.checks import Flags, Floats, as_floats, show
+from pyhybrid._objective.returned import one_value
+from pyhybrid._storage.portable import Portable
 from pyhybrid._workers import read_worker_count
 from pyhybrid._workers.processes import guard_worker
 from pyhybrid._workers.task import Raised

@@ -10,9 +10,9 @@ import scipy.optimize
 from scipy.optimize import Bounds, NonlinearConstraint, OptimizeResult
 
 from pyhybrid import Optimizer
-from pyhybrid._checks import Flags, Floats, show
-from pyhybrid._constraints import Constraint, Constraints, read_constraints
-from pyhybrid._space import Space
+from pyhybrid._inputs.checks import Flags, Floats, show
+from pyhybrid._inputs.space import Space
+from pyhybrid._objective.constraints import Constraint, Constraints, read_constraints
 from pyhybrid.scipy._objective import Objective
 
 _EQUALITY_TOL = 1e-6

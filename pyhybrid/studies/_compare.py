@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pyhybrid import _checks
-from pyhybrid._handle import INSTRUMENTS
-from pyhybrid._registry import VERSION
-from pyhybrid._settings import Seed
+from pyhybrid._inputs import checks
+from pyhybrid._inputs.settings import Seed
+from pyhybrid._native.handle import INSTRUMENTS
+from pyhybrid._native.registry import VERSION
 from pyhybrid._workers import read_worker_count
 from pyhybrid.functions import Function
 from pyhybrid.studies._entrants import read_entrants
@@ -30,7 +30,7 @@ _WHERE_THE_RUNS_ARE = (
 
 
 def _read_tolerance(tolerance: object) -> float | None:
-    number = None if tolerance is None else _checks.real_number("tolerance", tolerance)
+    number = None if tolerance is None else checks.real_number("tolerance", tolerance)
     if number is not None and not 0 <= number < math.inf:
         raise ValueError(f"tolerance must be finite and at least 0, or None, but is {number}")
     return number
@@ -43,7 +43,7 @@ def _read_instruments(instruments: Any) -> tuple[str, ...]:
     names = list(instruments) if is_list else [instruments]
     for name in names:
         if not isinstance(name, str) or name not in INSTRUMENTS:
-            raise _checks.unknown_name("instrument", name, INSTRUMENTS)
+            raise checks.unknown_name("instrument", name, INSTRUMENTS)
     return tuple(dict.fromkeys(names))
 
 
@@ -71,7 +71,7 @@ def _progress(is_wanted: bool | None, total: int, runs: list[Run]) -> Iterator[C
     if not (is_watched if is_wanted is None else is_wanted):
         yield lambda: None
         return
-    from pyhybrid._progress import Bar
+    from pyhybrid._run.progress import Bar
 
     delay = 0 if is_wanted else _QUIET_SECONDS
     with Bar(total=total, unit="run", miniters=0, delay=delay, leave=bool(is_wanted)) as bar:
@@ -132,13 +132,13 @@ def compare(
     """
     entrants, named = read_entrants(methods), read_problems(problems, dim, target)
     if max_evals is not None:
-        max_evals = _checks.whole_number("max_evals", max_evals, 1)
+        max_evals = checks.whole_number("max_evals", max_evals, 1)
     settings = Settings(
-        _checks.whole_number("runs", runs, 1, MAX_RUNS),
-        _checks.seed_number(seed),
-        None if max_iter is None else _checks.whole_number("max_iter", max_iter, 0),
-        _checks.flag("shift", shift),
-        _checks.flag("rotate", rotate),
+        checks.whole_number("runs", runs, 1, MAX_RUNS),
+        checks.seed_number(seed),
+        None if max_iter is None else checks.whole_number("max_iter", max_iter, 0),
+        checks.flag("shift", shift),
+        checks.flag("rotate", rotate),
         VERSION,
     )
     tolerance, infos = _read_tolerance(tolerance), {}
@@ -147,9 +147,9 @@ def compare(
             check_transformable(name, problem)
         infos[name] = describe(name, problem, tolerance, max_evals, max_iter is not None)
     if not isinstance(on_error, str) or on_error not in ("raise", "skip"):
-        raise _checks.unknown_name("value of on_error", on_error, ["raise", "skip"])
+        raise checks.unknown_name("value of on_error", on_error, ["raise", "skip"])
     if progress is not None:
-        progress = _checks.flag("progress", progress)
+        progress = checks.flag("progress", progress)
     first_seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])
     readings = _read_instruments(instruments)
     plan = Plan(entrants, named, infos, settings, first_seed, readings, on_error == "skip")

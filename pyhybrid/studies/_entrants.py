@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pyhybrid._checks import Floats, show
+from pyhybrid._inputs.checks import Floats, show
 from pyhybrid._methods import encode_method
 from pyhybrid.studies._names import name_of, read_named
 

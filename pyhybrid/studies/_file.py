@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhybrid._checks import Floats, show
+from pyhybrid._inputs.checks import Floats, show
 from pyhybrid.studies._records import ProblemInfo, Run, Settings
 
 FORMAT = "pyhybrid study"

@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from pyhybrid._checks import Floats, real_array
+from pyhybrid._inputs.checks import Floats, real_array
+from pyhybrid._inputs.space import Space
+from pyhybrid._native.scorer import Scorer
 from pyhybrid._result import History
-from pyhybrid._scorer import Scorer
-from pyhybrid._space import Space
 from pyhybrid.studies._entrants import CallableMethod
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TypeVar
 
-from pyhybrid._checks import show
+from pyhybrid._inputs.checks import show
 
 _Item = TypeVar("_Item")
 

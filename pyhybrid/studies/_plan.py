@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from pyhybrid import _problem, _settings
-from pyhybrid._constraints import probe_constraints, read_constraints
-from pyhybrid._handle import Handle
+from pyhybrid._inputs import settings as _settings
+from pyhybrid._inputs.space import Space
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective import problem as _problem
+from pyhybrid._objective.constraints import probe_constraints, read_constraints
+from pyhybrid._objective.returned import failure_text
 from pyhybrid._result import History
-from pyhybrid._returned import failure_text
-from pyhybrid._space import Space
 from pyhybrid.studies._entrants import CallableMethod, Entrant, OwnMethod
 from pyhybrid.studies._meter import Meter
 from pyhybrid.studies._problems import Problem, transformed

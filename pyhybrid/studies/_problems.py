@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhybrid import functions
-from pyhybrid._checks import Floats, real_number, show
-from pyhybrid._space import BoundsLike, read_bounds
+from pyhybrid._inputs.checks import Floats, real_number, show
+from pyhybrid._inputs.space import BoundsLike, read_bounds
 from pyhybrid.functions import Function
 from pyhybrid.studies._names import name_of, read_name, read_named
 from pyhybrid.studies._records import ProblemInfo

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 from pyhybrid._result import History
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 from pyhybrid.studies._records import ProblemInfo, Run
 
 ALPHA = 0.05

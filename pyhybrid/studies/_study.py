@@ -6,8 +6,8 @@ from dataclasses import asdict, fields
 from functools import cached_property
 from typing import Any
 
-from pyhybrid import _saved
-from pyhybrid._checks import unknown_name
+from pyhybrid._inputs.checks import unknown_name
+from pyhybrid._storage import saved as _saved
 from pyhybrid.studies import _display, _statistics
 from pyhybrid.studies._records import ProblemInfo, Run, Settings
 from pyhybrid.studies._statistics import RankTest, Summary

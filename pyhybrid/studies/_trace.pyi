@@ -1,7 +1,7 @@
-from pyhybrid._checks import Floats
-from pyhybrid._function import NativeFunction
-from pyhybrid._handle import Handle
-from pyhybrid._scorer import Scorer
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._native.function import NativeFunction
+from pyhybrid._native.handle import Handle
+from pyhybrid._native.scorer import Scorer
 
 class Trace:
     def __init__(

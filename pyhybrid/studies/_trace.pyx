@@ -5,13 +5,13 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_matrix
-from pyhybrid._clock cimport coarse_now
-from pyhybrid._function cimport NativeFunction
-from pyhybrid._handle cimport Handle
-from pyhybrid._status cimport check
+from pyhybrid._native.arrays cimport doubles, new_matrix
+from pyhybrid._native.clock cimport coarse_now
+from pyhybrid._native.function cimport NativeFunction
+from pyhybrid._native.handle cimport Handle
+from pyhybrid._native.status cimport check
 
-from pyhybrid._handle import INSTRUMENTS
+from pyhybrid._native.handle import INSTRUMENTS
 
 cnp.import_array()
 

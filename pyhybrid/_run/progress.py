@@ -4,7 +4,7 @@ import threading
 
 from tqdm import tqdm
 
-from pyhybrid._handle import Handle
+from pyhybrid._native.handle import Handle
 
 
 class Bar(tqdm):  # type: ignore[misc]

@@ -1,7 +1,7 @@
-from pyhybrid._compiled import Compiled
-from pyhybrid._constraints import Constraints
-from pyhybrid._function import NativeFunction
-from pyhybrid._scorer import Scorer
+from pyhybrid._native.function import NativeFunction
+from pyhybrid._native.scorer import Scorer
+from pyhybrid._objective.compiled import Compiled
+from pyhybrid._objective.constraints import Constraints
 
 class BuiltinScorer(Scorer):
     def __init__(

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pyhybrid._checks import Floats, as_floats, real_array, real_number, show
-from pyhybrid._constraint_rows import ConstraintRows
-from pyhybrid._space import Space
+from pyhybrid._inputs.checks import Floats, as_floats, real_array, real_number, show
+from pyhybrid._inputs.space import Space
+from pyhybrid._native.constraint_rows import ConstraintRows
 
 _UNKNOWN = -1
 _PROBES = 200

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyhybrid._checks import Flags, Floats, as_floats, real_array, show
-from pyhybrid._registry import MAX_DIM
+from pyhybrid._inputs.checks import Flags, Floats, as_floats, real_array, show
+from pyhybrid._native.registry import MAX_DIM
 
 
 class HasLimits(Protocol):

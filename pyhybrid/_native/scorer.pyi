@@ -1,5 +1,5 @@
-from pyhybrid._checks import Floats
-from pyhybrid._handle import Handle
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._native.handle import Handle
 
 ONE_GENERATION: int
 

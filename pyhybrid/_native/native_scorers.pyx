@@ -5,13 +5,13 @@ from libc.stdint cimport uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_vector
-from pyhybrid._clock cimport coarse_now
-from pyhybrid._function cimport NativeFunction
-from pyhybrid._scorer cimport Rows, Scorer
-from pyhybrid._status cimport check
+from pyhybrid._native.arrays cimport doubles, new_vector
+from pyhybrid._native.clock cimport coarse_now
+from pyhybrid._native.function cimport NativeFunction
+from pyhybrid._native.scorer cimport Rows, Scorer
+from pyhybrid._native.status cimport check
 
-from pyhybrid._unraisable import diverted_to
+from pyhybrid._objective.unraisable import diverted_to
 
 cnp.import_array()
 

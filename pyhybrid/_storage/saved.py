@@ -5,10 +5,10 @@ import stat
 from contextlib import suppress
 from typing import TypeAlias
 
-from pyhybrid import _handle
-from pyhybrid._checks import show
-from pyhybrid._handle import Handle
-from pyhybrid._registry import MAX_STATE_BYTES
+from pyhybrid._inputs.checks import show
+from pyhybrid._native import handle as _handle
+from pyhybrid._native.handle import Handle
+from pyhybrid._native.registry import MAX_STATE_BYTES
 
 PathLike: TypeAlias = "str | os.PathLike[str]"
 

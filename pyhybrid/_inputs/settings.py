@@ -6,10 +6,11 @@ from typing import SupportsIndex, TypeAlias
 
 import numpy as np
 
-from pyhybrid import _checks, _handle, _space
-from pyhybrid._constraints import Constraints
-from pyhybrid._handle import Handle
+from pyhybrid._inputs import checks, space
 from pyhybrid._methods import encode_method
+from pyhybrid._native import handle as _handle
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.constraints import Constraints
 
 Seed: TypeAlias = (
     "SupportsIndex | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
@@ -19,14 +20,14 @@ Stops: TypeAlias = dict[str, float | None]
 
 def _read_stop(name: str, value: object) -> float:
     if name == "target":
-        return _checks.real_number(name, value)
+        return checks.real_number(name, value)
     if name == "max_time":
         given = value.total_seconds() if isinstance(value, timedelta) else value
-        seconds = _checks.real_number(name, given)
+        seconds = checks.real_number(name, given)
         if seconds <= 0:
-            raise ValueError(f"max_time must be above 0 seconds, but is {_checks.show(value)}")
+            raise ValueError(f"max_time must be above 0 seconds, but is {checks.show(value)}")
         return seconds
-    return _checks.whole_number(name, value, 0 if name == "max_iter" else 1)
+    return checks.whole_number(name, value, 0 if name == "max_iter" else 1)
 
 
 def read_stops(**stops: object) -> Stops:
@@ -47,18 +48,18 @@ def new_handle(
     integrality: object,
     maximize: bool,
     known_dim: int = 1,
-) -> tuple[Handle, _space.Space]:
+) -> tuple[Handle, space.Space]:
     """Return a handle that lacks only its constraints and its stops, and its search space."""
     name, numbers = encode_method(method, options)
     if x0 is not None:
-        x0 = _checks.real_array("x0", x0)
+        x0 = checks.real_array("x0", x0)
         known_dim = x0.shape[-1] if x0.size and x0.ndim else known_dim
-    box = _space.read_bounds(bounds, known_dim)
-    number = _checks.seed_number(seed)
+    box = space.read_bounds(bounds, known_dim)
+    number = checks.seed_number(seed)
     try:
         handle = _handle.create(name, box, number)
     except ValueError:
-        _space.explain_bounds(box)
+        space.explain_bounds(box)
         raise
     for key, value in numbers.items():
         handle.set_option(key, value)
@@ -66,12 +67,12 @@ def new_handle(
         handle.set_maximize()
     is_integer = start_points = None
     if integrality is not None:
-        is_integer = _space.read_integrality(integrality, len(box))
+        is_integer = space.read_integrality(integrality, len(box))
         handle.set_integers(is_integer.tobytes())
     if x0 is not None:
-        start_points = _space.read_points("x0", x0, len(box))
+        start_points = space.read_points("x0", x0, len(box))
         handle.set_start_points(start_points)
-    return handle, _space.Space(box, is_integer, start_points)
+    return handle, space.Space(box, is_integer, start_points)
 
 
 def set_constraints(

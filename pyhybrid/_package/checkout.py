@@ -12,13 +12,13 @@ def _is_built(package: str) -> bool:
 
 def defer_to_installed_package() -> None:
     """Put the first built copy on the path in this one's place, if this one is not built."""
-    here = dirname(__file__)
+    here = dirname(dirname(__file__))
     if _is_built(here):
         return
     for folder in sys.path:
         spec = PathFinder.find_spec("pyhybrid", [folder])
         if spec and spec.origin and spec.loader and _is_built(dirname(spec.origin)):
-            del sys.modules[__name__]
+            del sys.modules[__name__], sys.modules[__name__.rpartition(".")[0]]
             sys.modules["pyhybrid"] = installed = module_from_spec(spec)
             spec.loader.exec_module(installed)
             return

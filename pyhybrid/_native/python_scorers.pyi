@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from pyhybrid._constraints import Constraints
-from pyhybrid._scorer import Scorer
+from pyhybrid._native.scorer import Scorer
+from pyhybrid._objective.constraints import Constraints
 
 class PointScorer(Scorer):
     def __init__(

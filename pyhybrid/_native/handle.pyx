@@ -7,8 +7,8 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_matrix, new_vector
-from pyhybrid._status cimport check
+from pyhybrid._native.arrays cimport doubles, new_matrix, new_vector
+from pyhybrid._native.status cimport check
 
 cnp.import_array()
 

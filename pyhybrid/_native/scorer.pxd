@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from pyhybrid cimport capi as c
-from pyhybrid._constraint_rows cimport ConstraintRows
+from pyhybrid._native.constraint_rows cimport ConstraintRows
 
 
 cdef struct Rows:

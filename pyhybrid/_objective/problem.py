@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyhybrid._checks import flag, show, unknown_name
-from pyhybrid._compiled import Compiled, find_compiled
-from pyhybrid._constraints import Constraints
-from pyhybrid._handle import Handle
-from pyhybrid._native_scorers import BuiltinScorer, CompiledScorer
-from pyhybrid._python_scorers import BatchScorer, PointScorer
-from pyhybrid._scorer import Scorer
+from pyhybrid._inputs.checks import flag, show, unknown_name
+from pyhybrid._native.handle import Handle
+from pyhybrid._native.native_scorers import BuiltinScorer, CompiledScorer
+from pyhybrid._native.python_scorers import BatchScorer, PointScorer
+from pyhybrid._native.scorer import Scorer
+from pyhybrid._objective.compiled import Compiled, find_compiled
+from pyhybrid._objective.constraints import Constraints
 from pyhybrid.functions import Function
 
 SLICE_SECONDS = 0.05  # of evaluating, between looks at Ctrl-C, the progress bar and the checkpoint

@@ -5,10 +5,10 @@ from cpython.object cimport PyObject
 from libc.string cimport memcpy
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_matrix, new_vector
-from pyhybrid._scorer cimport Rows, Scorer
+from pyhybrid._native.arrays cimport doubles, new_matrix, new_vector
+from pyhybrid._native.scorer cimport Rows, Scorer
 
-from pyhybrid._returned import many_values
+from pyhybrid._objective.returned import many_values
 
 cnp.import_array()
 

@@ -1,4 +1,4 @@
-from pyhybrid._checks import Floats
+from pyhybrid._inputs.checks import Floats
 
 class NativeFunction:
     def __init__(

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from libc.string cimport memcpy
 
-from pyhybrid._arrays cimport copied_vector, doubles, new_vector
+from pyhybrid._native.arrays cimport copied_vector, doubles, new_vector
 
 import numpy as np
 

@@ -2,7 +2,7 @@
 
 import os
 
-from pyhybrid import _registry
+from pyhybrid._native import registry
 
 
 def build_info() -> dict[str, str | int]:
@@ -15,9 +15,9 @@ def build_info() -> dict[str, str | int]:
     ['format_version', 'simd', 'version']
     """
     return {
-        "version": _registry.VERSION,
-        "simd": _registry.simd_level(),
-        "format_version": _registry.FORMAT_VERSION,
+        "version": registry.VERSION,
+        "simd": registry.simd_level(),
+        "format_version": registry.FORMAT_VERSION,
     }
 
 
@@ -26,4 +26,4 @@ def get_include() -> str:
 
     Use it as ``Extension("mine", ["mine.pyx"], include_dirs=[pyhybrid.get_include()])``.
     """
-    return os.path.join(os.path.dirname(__file__), "include")
+    return os.path.join(os.path.dirname(os.path.dirname(__file__)), "include")

@@ -4,8 +4,8 @@ cimport numpy as cnp
 from libc.stdint cimport uint64_t
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_matrix, new_vector
-from pyhybrid._status cimport check
+from pyhybrid._native.arrays cimport doubles, new_matrix, new_vector
+from pyhybrid._native.status cimport check
 
 cnp.import_array()
 

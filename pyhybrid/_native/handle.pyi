@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhybrid._checks import Flags, Floats
+from pyhybrid._inputs.checks import Flags, Floats
 from pyhybrid._result import Status
 
 INSTRUMENTS: dict[str, int]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyhybrid._checks import Floats, as_floats, show
+from pyhybrid._inputs.checks import Floats, as_floats, show
 
 
 def _described(returned: object) -> str:

@@ -1,5 +1,5 @@
-from pyhybrid._checks import Floats
-from pyhybrid._constraints import Constraint
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._objective.constraints import Constraint
 
 class ConstraintRows:
     parts: list[Constraint]

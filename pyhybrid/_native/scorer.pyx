@@ -6,12 +6,12 @@ from libc.math cimport NAN
 from libc.stdint cimport uint64_t
 
 from pyhybrid cimport capi as c
-from pyhybrid._arrays cimport doubles, new_matrix, new_vector
-from pyhybrid._clock cimport coarse_now
-from pyhybrid._handle cimport Handle
-from pyhybrid._status cimport check
+from pyhybrid._native.arrays cimport doubles, new_matrix, new_vector
+from pyhybrid._native.clock cimport coarse_now
+from pyhybrid._native.handle cimport Handle
+from pyhybrid._native.status cimport check
 
-from pyhybrid._returned import failure_text, one_value
+from pyhybrid._objective.returned import failure_text, one_value
 
 cnp.import_array()
 

@@ -7,9 +7,9 @@ import warnings
 
 import numpy as np
 
-from pyhybrid import _saved
-from pyhybrid._handle import Handle
-from pyhybrid._problem import Problem
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.problem import Problem
+from pyhybrid._storage import saved
 
 _INTERVAL = 2.0  # seconds
 _WORK_PER_SAVE = 20  # a large state is saved less often, so that saving takes 5% of the time
@@ -64,8 +64,8 @@ class Checkpoint:
     """The file of one call of `minimize`."""
 
     def __init__(self, path: object) -> None:
-        self._path = _saved.read_path("checkpoint", path)
-        self._stored = _saved.read_file(self._path) if os.path.exists(self._path) else None
+        self._path = saved.read_path("checkpoint", path)
+        self._stored = saved.read_file(self._path) if os.path.exists(self._path) else None
         self._due = 0.0
 
     def _refusal(self, cause: str) -> ValueError:
@@ -76,7 +76,7 @@ class Checkpoint:
 
     def resume(self, fresh: Handle, problem: Problem, any_seed: bool) -> Handle:
         """Return the stored run if there is one, or refuse it if it is not the run of this call."""
-        from pyhybrid._fingerprint import fingerprint
+        from pyhybrid._storage.fingerprint import fingerprint
 
         parts = problem.constraints.parts if problem.constraints else []
         digest = fingerprint(problem.fun, problem.args, [vars(part) for part in parts])
@@ -97,7 +97,7 @@ class Checkpoint:
 
     def save(self, handle: Handle) -> None:
         started = time.monotonic()
-        _saved.write_file(self._path, handle)
+        saved.write_file(self._path, handle)
         now = time.monotonic()
         self._due = now + max(_INTERVAL, _WORK_PER_SAVE * (now - started))
 

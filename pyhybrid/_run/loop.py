@@ -4,11 +4,11 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import TypeAlias
 
-from pyhybrid._checkpoint import Checkpoint
-from pyhybrid._handle import Handle
-from pyhybrid._problem import SLICE_SECONDS, Problem
+from pyhybrid._native.handle import Handle
+from pyhybrid._native.scorer import ONE_GENERATION
+from pyhybrid._objective.problem import SLICE_SECONDS, Problem
 from pyhybrid._result import Result, result_of
-from pyhybrid._scorer import ONE_GENERATION
+from pyhybrid._storage.checkpoint import Checkpoint
 from pyhybrid._workers import Workers
 
 Callback: TypeAlias = Callable[[Result], object]
@@ -60,7 +60,7 @@ class Run:
         try:
             with ExitStack() as stack:
                 if progress:
-                    from pyhybrid._progress import Progress
+                    from pyhybrid._run.progress import Progress
 
                     bar = stack.enter_context(closing(Progress(self._handle)))
                     self._show_progress = bar.update

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pyhybrid._checks import Floats, as_floats, real_array, show
-from pyhybrid._constraints import Constraints, read_constraints
-from pyhybrid._handle import Handle
-from pyhybrid._returned import one_value
+from pyhybrid._inputs.checks import Floats, as_floats, real_array, show
+from pyhybrid._native.handle import Handle
+from pyhybrid._objective.constraints import Constraints, read_constraints
+from pyhybrid._objective.returned import one_value
 
 
 def read_values(values: object, count: int) -> Floats:

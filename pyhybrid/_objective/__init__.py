@@ -1,0 +1,1 @@
+"""Objectives and constraints: in Python, compiled, or as external programs."""

@@ -1,0 +1,1 @@
+"""Carries a search from its arguments to its end."""

@@ -1,0 +1,1 @@
+"""What outlasts a process: checkpoints, pickles and the log of evaluations."""
