@@ -19,6 +19,8 @@ typedef struct ph_box {
     double *lower, *upper, *width;
     uint8_t *is_integer; /* such a variable reaches half a unit past its end values */
     size_t integers;     /* how many there are */
+    uint8_t *is_choice;  /* a whole number that names a choice, so that its order means nothing */
+    size_t choices;
 } ph_box;
 
 /* NaN goes to `lower`. */

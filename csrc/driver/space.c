@@ -26,6 +26,11 @@ static bool is_free(const ph_space *space, size_t j)
     return least_value(space, j) < greatest_value(space, j);
 }
 
+static bool is_choice(const ph_space *space, size_t j)
+{
+    return space->user.is_choice && space->user.is_choice[j] && space->user.is_integer[j];
+}
+
 static int scale_exponent(const ph_space *space, size_t j)
 {
     int exponent;
@@ -35,13 +40,14 @@ static int scale_exponent(const ph_space *space, size_t j)
 
 void ph_space_plan(ph_space *space, ph_box *box)
 {
-    space->free = space->recast_count = box->integers = 0;
+    space->free = space->recast_count = box->integers = box->choices = 0;
     space->is_identity = true;
     for (size_t j = 0; j < space->user.dim; j++) {
         const bool free = is_free(space, j), whole = space->user.is_integer[j];
         space->free += free;
         const bool rescaled = scale_exponent(space, j) != 0;
         box->integers += free && whole && !rescaled;
+        box->choices += free && is_choice(space, j) && !rescaled;
         if (!free || whole || rescaled)
             space->is_identity = false;
     }
@@ -56,6 +62,7 @@ void ph_space_describe(ph_space *space, ph_box *box, ph_layout *layout)
     box->upper = ph_describe_scratch(layout, box->upper, box->stride, sizeof(double));
     box->width = ph_describe_scratch(layout, box->width, box->stride, sizeof(double));
     box->is_integer = ph_describe_scratch(layout, box->is_integer, box->stride, 1);
+    box->is_choice = ph_describe_scratch(layout, box->is_choice, box->stride, 1);
     space->source = ph_describe_scratch(layout, space->source, box->dim, sizeof *space->source);
     space->exponent = ph_describe_scratch(layout, space->exponent, box->dim, sizeof(int));
     space->recast = ph_describe_scratch(layout, space->recast, box->dim, sizeof *space->recast);
@@ -75,6 +82,7 @@ void ph_space_fill(ph_space *space, ph_box *box)
         space->source[k] = (uint32_t)j;
         space->exponent[k] = scale_exponent(space, j);
         box->is_integer[k] = space->user.is_integer[j] && space->exponent[k] == 0;
+        box->is_choice[k] = box->is_integer[k] && is_choice(space, j);
         box->lower[k] = ldexp(space->least[j] - margin, -space->exponent[k]);
         box->upper[k] = ldexp(space->greatest[j] + margin, -space->exponent[k]);
         box->width[k] = box->upper[k] - box->lower[k];
