@@ -73,8 +73,16 @@ static void describe_arrays(void *state, ph_layout *layout)
 
 static void describe_options(const ph_method *method, double *options, ph_layout *layout)
 {
-    for (size_t i = 0; i < method->option_count; i++)
+    for (size_t i = 0; i < method->option_count; i++) {
+        /* A file from before an option was added has no record of it. */
+        const ph_layout before = *layout;
         ph_describe_real(layout, method->options[i].name, &options[i]);
+        if (layout->pass == PH_LAYOUT_LOAD && layout->failed && !before.failed &&
+            method->options[i].kind == PH_OPTION_CHOICE) {
+            *layout = before;
+            options[i] = NAN;
+        }
+    }
 }
 
 static void describe_stops(ph_stops *stops, ph_layout *layout)

@@ -12,6 +12,9 @@
 #define PH_WHOLE_OPTION(name, value, min, max, summary) \
     {name, PH_OPTION_INTEGER, value, min, max, summary, NULL}
 #define PH_FLAG_OPTION(name, value, summary) {name, PH_OPTION_FLAG, value, 0, 1, summary, NULL}
+/* The first of `names` is the default. */
+#define PH_CHOICE_OPTION(name, names, summary) \
+    {name, PH_OPTION_CHOICE, 0, 0, PH_COUNT_OF(names) - 1, summary, names}
 /* clang-format on */
 #define PH_SHARE_OPTION(name, value, summary) PH_REAL_OPTION(name, value, 0, 1, summary)
 #define PH_SIZE_OPTION(value, min, summary)                                                        \

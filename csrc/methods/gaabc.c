@@ -2,8 +2,10 @@
  * information entropy". Population 1 breeds, population 2 is a bee colony, and after each
  * generation population 1 takes the best of both. The paper does not give its genetic operators, so
  * those are ours. A generation's first batch holds the employed bees, then the children.
- * Eqs. (1) to (3) are in operators/colony.c, and Eq. (4) is in operators/entropy.c. */
+ * Eqs. (1) to (3) are in operators/colony.c, Eq. (4) is in operators/entropy.c, and the operators
+ * of Steps 2 and 3 are in operators/adaptive.c. */
 #include "methods/common.h"
+#include "operators/adaptive.h"
 #include "operators/colony.h"
 #include "operators/entropy.h"
 #include "operators/roulette.h"
@@ -15,8 +17,8 @@ typedef struct {
     ph_survival survival;
     ph_colony colony;
     ph_entropy_start start;
-    double least_crossover_rate, least_mutation_rate, mutation_factor, swap_rate;
-    uint8_t *changed; /* scratch */
+    ph_adaptive adaptive;
+    bool is_literal;
 } gaabc_state;
 
 enum {
@@ -27,8 +29,12 @@ enum {
     MUTATION_FACTOR,
     LIMIT,
     ENTROPY_THRESHOLD,
-    ENTROPY_TRIES
+    ENTROPY_TRIES,
+    STEPS,
+    OPERATORS
 };
+
+static const char *const steps[] = {"separate", "literal"}, *const operators[] = {"bee", "ga"};
 
 static const ph_option option_table[] = {
     PH_SIZE_OPTION(50, 2, "Individuals in each of the two populations."),
@@ -41,6 +47,10 @@ static const ph_option option_table[] = {
                    "Entropy that a first population must keep; a uniform one has 0.0965."),
     PH_WHOLE_OPTION("entropy_tries", 100, 1, 1000,
                     "Refusals after which the best candidate joins a first population."),
+    PH_CHOICE_OPTION("steps", steps,
+                     "Only population 1 breeds; or both mutate, then cross, then select."),
+    PH_CHOICE_OPTION("operators", operators,
+                     "Swapped genes and the bee's move; or the crossover and mutation of ga."),
 };
 
 static const char *configure(void *state, ph_context *context, const double *options,
@@ -52,10 +62,13 @@ static const char *configure(void *state, ph_context *context, const double *opt
     ph_pop_configure(&s->population, &s->work, size);
     ph_survival_configure(&s->survival, &s->population, size);
     ph_colony_configure(&s->colony, &s->work, size, options[LIMIT]);
-    s->least_crossover_rate = options[CROSSOVER_RATE];
-    s->swap_rate = options[SWAP_RATE];
-    s->least_mutation_rate = options[MUTATION_RATE];
-    s->mutation_factor = options[MUTATION_FACTOR];
+    s->adaptive = (ph_adaptive){.work = &s->work,
+                                .least_crossover_rate = options[CROSSOVER_RATE],
+                                .least_mutation_rate = options[MUTATION_RATE],
+                                .mutation_factor = options[MUTATION_FACTOR],
+                                .swap_rate = options[SWAP_RATE],
+                                .has_ga_operators = options[OPERATORS] != 0};
+    s->is_literal = options[STEPS] != 0;
     s->start.threshold = options[ENTROPY_THRESHOLD];
     s->start.tries = (size_t)options[ENTROPY_TRIES];
     *capacity = 2 * size + 1; /* with an odd size, the last pair's second child is dropped */
@@ -69,7 +82,7 @@ static void describe(void *state, ph_layout *layout)
     ph_survival_describe(&s->survival, layout);
     ph_colony_describe(&s->colony, layout);
     ph_entropy_start_describe(&s->start, layout, &s->work.context->box);
-    s->changed = ph_describe_scratch(layout, s->changed, s->population.size + 1, 1);
+    ph_adaptive_describe(&s->adaptive, layout);
 }
 
 static void init(void *state)
@@ -77,81 +90,6 @@ static void init(void *state)
     gaabc_state *s = state;
     ph_pop_init(&s->population);
     ph_pop_init(&s->colony.sources);
-}
-
-/* The self-adaptive operators M and C, after Srinivas and Patnaik: the worse a parent, the more its
- * child changes. s(f) = min(1, (f - best) / (mean - best)), or 1 if the mean is no worse. */
-typedef struct {
-    double best, span;
-} standings;
-
-static standings take_standings(const gaabc_state *s)
-{
-    const double best = s->population.key[0];
-    return (standings){best, ph_survival_mean(&s->survival) - best};
-}
-
-static double lag(standings among, double key)
-{
-    return among.span > 0.0 ? ph_lesser((key - among.best) / among.span, 1.0) : 1.0;
-}
-
-static double crossover_rate(const gaabc_state *s, double parent_lag)
-{
-    return ph_greater(parent_lag, s->least_crossover_rate);
-}
-
-static double mutation_rate(const gaabc_state *s, double parent_lag)
-{
-    return ph_greater(s->mutation_factor * parent_lag, s->least_mutation_rate);
-}
-
-/* Tournaments of two, drawn with replacement. The population is ranked, so the lower index wins. */
-static void select_parents(ph_workspace *work, uint32_t *parents, size_t size)
-{
-    const uint64_t *bits = ph_workspace_draw(work, size);
-    for (size_t i = 0; i < size; i++)
-        parents[i] = (uint32_t)ph_min_size(ph_half_below(ph_low_half(bits[i]), size),
-                                           ph_half_below(ph_high_half(bits[i]), size));
-}
-
-/* Steps 2 and 3 for population 1. Returns the number of children that need a score. */
-static size_t breed(gaabc_state *s, double *rows)
-{
-    const ph_pop population = s->population;
-    ph_workspace *work = &s->work;
-    ph_context *context = work->context;
-    const size_t size = population.size, pairs = (size + 1) / 2;
-    const standings among = take_standings(s);
-    uint32_t *parents = work->order;
-    double *lags = work->keys;
-
-    select_parents(work, parents, size);
-    for (size_t i = 0; i < size; i++)
-        lags[i] = lag(among, population.key[parents[i]]);
-
-    const uint64_t *bits = ph_workspace_draw(work, pairs);
-    for (size_t i = 0; i < size; i += 2) {
-        const size_t k = ph_min_size(i + 1, size - 1);
-        const double rate = crossover_rate(s, ph_lesser(lags[i], lags[k]));
-        const bool crosses = (k != i) & (ph_half_uniform(ph_high_half(bits[i / 2])) < rate);
-        work->recipes[i / 2] = (ph_recipe){
-            .child = rows + i * population.stride,
-            .parent = ph_pop_x(&population, parents[i]),
-            .mate = ph_pop_x(&population, parents[k]),
-            .weight = crosses * s->swap_rate,
-        };
-        s->changed[i] = s->changed[i + 1] = crosses;
-    }
-    ph_variation(work)->swap_genes(&context->rng, &context->box, work->recipes, pairs);
-
-    for (size_t i = 0; i < size; i++) {
-        work->recipes[i].child = rows + i * population.stride;
-        work->recipes[i].weight = mutation_rate(s, lags[i]);
-    }
-    ph_variation(work)->move_genes(&context->rng, &context->box, work->recipes, size,
-                                   population.rows, size, s->changed); /* as Eq. (1) */
-    return ph_survival_set_clones_aside(&s->survival, rows, parents, s->changed);
 }
 
 /* Step 5 revises a fitness by the mean over both populations, over the mean of its own. The first
@@ -215,8 +153,15 @@ static void ask(void *state, ph_batch *batch)
         return;
     }
     ph_colony_ask(&s->colony, batch);
-    if (s->colony.phase == PH_EMPLOYED)
-        batch->count += breed(s, batch->x + batch->count * stride);
+    if (s->colony.phase != PH_EMPLOYED)
+        return;
+    double *children = batch->x + batch->count * stride; /* Steps 2 and 3 */
+    if (s->is_literal) {
+        ph_mutate_cross(&s->adaptive, &s->colony.sources, batch->x);
+        batch->count += ph_copy_mutate_cross(&s->adaptive, &s->survival, children);
+    } else {
+        batch->count += ph_select_cross_mutate(&s->adaptive, &s->survival, children);
+    }
 }
 
 static void tell(void *state, const ph_batch *batch)
@@ -256,12 +201,12 @@ static bool individual(const void *state, size_t index, ph_individual *out)
 static double measure(const void *state, ph_instrument instrument)
 {
     const gaabc_state *s = state;
-    const standings among = take_standings(s);
+    const ph_standings among = ph_take_standings(&s->population);
     double total = 0.0;
     for (size_t i = 0; i < s->population.filled; i++) {
-        const double parent_lag = lag(among, s->population.key[i]);
-        total +=
-            ph_show_rate(instrument, crossover_rate(s, parent_lag), mutation_rate(s, parent_lag));
+        const double lag = ph_lag(among, s->population.key[i]);
+        total += ph_show_rate(instrument, ph_crossover_rate(&s->adaptive, lag),
+                              ph_mutation_rate(&s->adaptive, lag));
     }
     return s->population.filled ? total / (double)s->population.filled : NAN;
 }

@@ -25,19 +25,30 @@ static inline void ph_read_rate_options(ph_genetic *genetic, const double *optio
     genetic->mutation_rate = options[PH_RATE_MUTATION];
 }
 
-enum { PH_ADAPTATION_THRESHOLD, PH_ADAPTATION_CROSSOVER, PH_ADAPTATION_MUTATION };
+enum {
+    PH_ADAPTATION_THRESHOLD,
+    PH_ADAPTATION_CROSSOVER,
+    PH_ADAPTATION_MUTATION,
+    PH_ADAPTATION_OFFSPRING
+};
+
+static const char *const ph_offspring_names[] = {"survivors", "children"};
 
 #define PH_ADAPTATION_OPTIONS                                                                      \
     PH_REAL_OPTION("progress_threshold", 0.1, 0, 100,                                              \
                    "Relative fall of the mean value at which the rates rise."),                    \
         PH_SHARE_OPTION("crossover_step", 0.01, "Rise of the crossover rate."),                    \
-        PH_SHARE_OPTION("mutation_step", 0.005, "Rise of the mutation rate.")
+        PH_SHARE_OPTION("mutation_step", 0.005, "Rise of the mutation rate."),                     \
+        PH_CHOICE_OPTION(                                                                          \
+            "offspring", ph_offspring_names,                                                       \
+            "Whose mean is held against the parents'; with children, rates also fall.")
 
 static inline void ph_read_adaptation_options(ph_genetic *genetic, const double *options)
 {
     genetic->progress_threshold = options[PH_ADAPTATION_THRESHOLD];
     genetic->crossover_step = options[PH_ADAPTATION_CROSSOVER];
     genetic->mutation_step = options[PH_ADAPTATION_MUTATION];
+    genetic->judges_children = options[PH_ADAPTATION_OFFSPRING] != 0;
 }
 
 enum {

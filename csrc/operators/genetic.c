@@ -12,17 +12,6 @@ void ph_genetic_describe(ph_genetic *genetic, ph_layout *layout)
                       survival->population->work->context->box.dim);
 }
 
-/* Fisher and Yates's shuffle of 0 to count - 1. */
-static void shuffle(ph_workspace *work, uint32_t *out, size_t count)
-{
-    const uint64_t *bits = ph_workspace_draw(work, count);
-    for (size_t i = 0; i < count; i++) {
-        const size_t k = ph_half_below(ph_high_half(bits[i]), i + 1);
-        out[i] = out[k];
-        out[k] = (uint32_t)i;
-    }
-}
-
 /* Arithmetic crossover, with one weight for each pair. Returns the number of children. */
 static size_t cross(const ph_genetic *genetic, const uint32_t *parents, double *rows)
 {
@@ -55,7 +44,7 @@ size_t ph_genetic_breed(ph_genetic *genetic, double *rows)
     const size_t size = survival->places;
     uint32_t *parents = work->order;
 
-    shuffle(work, parents, size);
+    ph_workspace_shuffle(work, parents, size);
     const size_t crossed = cross(genetic, parents, rows);
 
     ph_sites_choose(&genetic->sites, context, size, context->box.dim, genetic->mutation_rate);
@@ -71,16 +60,32 @@ size_t ph_genetic_breed(ph_genetic *genetic, double *rows)
     return changed;
 }
 
-/* Fig. 1, with the survivors as its offspring. They are never worse than the parents, so its rule
- * for lowering the rates never applies. */
-static void adapt_rates(ph_genetic *genetic, double parent_mean, double survivor_mean)
+/* The mean of the children and the clones, of those that have a value. */
+static double offspring_mean(const ph_survival *survival, ph_scored children)
 {
-    const double progress =
-        survivor_mean != 0.0 ? (parent_mean - survivor_mean) / fabs(survivor_mean) : 0.0;
-    if (progress >= genetic->progress_threshold) {
-        genetic->crossover_rate = ph_clamp(genetic->crossover_rate + genetic->crossover_step, 0, 1);
-        genetic->mutation_rate = ph_clamp(genetic->mutation_rate + genetic->mutation_step, 0, 1);
+    const size_t scored = ph_min_size(children.count, survival->places - survival->clone_count);
+    double sum = 0.0;
+    size_t count = 0;
+    for (size_t i = 0; i < scored + survival->clone_count; i++) {
+        const double key =
+            i < scored ? children.key[i] : survival->population->key[survival->clones[i - scored]];
+        if (key < PH_KEY_INFEASIBLE) {
+            sum += key;
+            count++;
+        }
     }
+    return count ? sum / (double)count : NAN;
+}
+
+/* Fig. 1. Survivors are never worse than their parents, so with them the rates never fall. */
+static void adapt_rates(ph_genetic *genetic, double before, double after)
+{
+    const double progress = after != 0.0 ? (before - after) / fabs(after) : 0.0;
+    const double threshold = genetic->progress_threshold;
+    const int sign = progress >= threshold ? 1 : -(progress <= -threshold);
+    genetic->crossover_rate =
+        ph_clamp(genetic->crossover_rate + sign * genetic->crossover_step, 0, 1);
+    genetic->mutation_rate = ph_clamp(genetic->mutation_rate + sign * genetic->mutation_step, 0, 1);
 }
 
 size_t ph_genetic_select(ph_genetic *genetic, ph_scored children)
@@ -89,6 +94,10 @@ size_t ph_genetic_select(ph_genetic *genetic, ph_scored children)
     if (genetic->crossover_step == 0.0 && genetic->mutation_step == 0.0)
         return ph_survival_select(survival, children);
     const double parent_mean = ph_survival_mean(survival);
+    if (genetic->judges_children) {
+        adapt_rates(genetic, parent_mean, offspring_mean(survival, children));
+        return ph_survival_select(survival, children);
+    }
     const size_t newborn = ph_survival_select(survival, children);
     adapt_rates(genetic, parent_mean, ph_survival_mean(survival));
     return newborn;

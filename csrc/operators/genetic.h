@@ -10,6 +10,7 @@ typedef struct ph_genetic {
     double crossover_rate, mutation_rate;
     /* Fig. 1. With no steps, the rates are fixed. */
     double progress_threshold, crossover_step, mutation_step;
+    bool judges_children; /* its offspring are the children before selection, not the survivors */
     ph_sites sites;
 } ph_genetic;
 

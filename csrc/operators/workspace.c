@@ -31,3 +31,13 @@ const uint32_t *ph_workspace_rank(ph_workspace *work, const double *keys, size_t
     ph_argsort(work->context->kernels, keys, count, work->order, work->sort_scratch);
     return work->order;
 }
+
+void ph_workspace_shuffle(ph_workspace *work, uint32_t *out, size_t count)
+{
+    const uint64_t *bits = ph_workspace_draw(work, count);
+    for (size_t i = 0; i < count; i++) {
+        const size_t k = ph_half_below(ph_high_half(bits[i]), i + 1);
+        out[i] = out[k];
+        out[k] = (uint32_t)i;
+    }
+}

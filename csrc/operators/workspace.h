@@ -28,6 +28,9 @@ void ph_workspace_describe(ph_workspace *work, ph_layout *layout);
 /* Random words, at most twice the workspace's size. They last until the next call. */
 const uint64_t *ph_workspace_draw(ph_workspace *work, size_t count);
 
+/* Fisher and Yates's shuffle of 0 to count - 1. */
+void ph_workspace_shuffle(ph_workspace *work, uint32_t *out, size_t count);
+
 /* Ranks `keys` into the workspace's `order`, and returns that. */
 const uint32_t *ph_workspace_rank(ph_workspace *work, const double *keys, size_t count);
 

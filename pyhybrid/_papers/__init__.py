@@ -1,6 +1,7 @@
 """Repeats the experiments of the three papers. Each has a module that yields its report's parts."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from pyhybrid._inputs import checks
 from pyhybrid._inputs.settings import Seed
 from pyhybrid._papers import li_lu_jie, pan, yun_gen
 from pyhybrid._papers.lab import Lab
-from pyhybrid._papers.report import Part, Report
+from pyhybrid._papers.report import NO_MATPLOTLIB, Part, Report, can_draw
 from pyhybrid._storage.saved import PathLike
 
 PAPERS = {"gaabc": pan, "aga-pso": yun_gen, "hcga": li_lu_jie}
@@ -27,6 +28,8 @@ def write_reports(paper: str, out: PathLike, lab: Lab, show: Callable[[Part], No
     if not isinstance(out, str | os.PathLike):
         raise TypeError(f"out must be the path of a folder, but is {checks.show(out)}")
     reports = {name: Report(Path(out).expanduser() / name) for name in names}
+    if not can_draw():
+        warnings.warn(f"the plots are left out, as {NO_MATPLOTLIB}", stacklevel=3)
     for name, report in reports.items():
         for part in PAPERS[name].experiments(lab):
             report.add(part)

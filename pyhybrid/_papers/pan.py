@@ -19,6 +19,12 @@ _STRIPPED = {
     "uniform start": ("gaabc", {"entropy_threshold": 0}),
     "fixed mutation rate": ("gaabc", {"mutation_factor": 0}),
 }
+_READINGS = {
+    "abc": METHODS["abc"],
+    "gaabc": METHODS["gaabc"],
+    "literal steps": ("gaabc", {"steps": "literal"}),
+    "ga's operators": ("gaabc", {"operators": "ga", "mutation_rate": 0.05}),
+}
 
 
 def _means_table(name: str, title: str, text: str, studies: dict[str, Study]) -> Table:
@@ -85,6 +91,16 @@ def experiments(lab: Lab) -> Iterator[Part]:
     yield success_table("to-target", "Evaluations to 1e-4", within, centred)
     yield shift_table("shifted", "Check: the optimum shifted", within, centred, shifted)
 
+    readings = whole_runs(_READINGS, max_iter=EARLY_GENERATIONS)
+    readings_short = whole_runs(_READINGS, max_evals=EVALUATIONS[0])
+    yield _means_table(
+        "readings",
+        "Check: other readings of the paper",
+        "Taken word for word, Steps 2 to 4 mutate, cross and select both populations. The paper "
+        "gives no genetic operators, so we also try those of its baseline ga.",
+        {f"{EARLY_GENERATIONS} gens": readings, f"{EVALUATIONS[0]:,} evals": readings_short},
+    )
+
     early_shifted = whole_runs(max_iter=EARLY_GENERATIONS, shift=True)
     stripped = whole_runs(_STRIPPED, max_iter=EARLY_GENERATIONS)
     occasions = {
@@ -99,6 +115,9 @@ def experiments(lab: Lab) -> Iterator[Part]:
         for rival in ("ga", "abc")
         for when, study in occasions.items()
     }
+    for reading in list(_READINGS)[2:]:
+        claim = f"With {reading}, gaabc beats abc at {EARLY_GENERATIONS} generations"
+        claims[claim] = verdict(readings, reading, "abc")
     claims["The entropy start helps"] = verdict(stripped, "gaabc", "uniform start")
     claims["The adaptive mutation rate helps"] = verdict(stripped, "gaabc", "fixed mutation rate")
     yield claims_table(early, claims)

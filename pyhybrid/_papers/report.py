@@ -2,7 +2,6 @@
 
 import os
 import textwrap
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -12,6 +11,8 @@ from typing import TypeAlias
 from pyhybrid._storage.saved import write_bytes
 from pyhybrid.studies import Study
 from pyhybrid.studies._tables import Cell, csv_table, markdown_table
+
+NO_MATPLOTLIB = 'matplotlib is missing: run pip install ".[plot]" in a checkout'
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class Plot:
 Part: TypeAlias = Heading | Table | Plot
 
 
+def can_draw() -> bool:
+    return find_spec("matplotlib") is not None
+
+
 def wrapped(text: str) -> str:
     paragraphs = text.split("\n\n")
     return "\n\n".join(textwrap.fill(it, 100, break_on_hyphens=False) for it in paragraphs)
@@ -70,10 +75,8 @@ class Report:
         write_bytes(str(self.path.with_name(name)), text.encode(), "the report")
 
     def _draw(self, plot: Plot) -> str:
-        if find_spec("matplotlib") is None:
-            advice = 'matplotlib is missing: run pip install ".[plot]" in a checkout'
-            warnings.warn(f"the plots are left out, as {advice}", stacklevel=1)
-            return f"Our plot is left out, as {advice}."
+        if not can_draw():
+            return f"Our plot is left out, as {NO_MATPLOTLIB}."
         from matplotlib.figure import Figure
 
         from pyhybrid import plots

@@ -11,6 +11,11 @@ from pyhybrid.studies._tables import Cell
 
 RUNS, MORE_RUNS, GENERATIONS, POPULATION = 20, 500, 2000, 20
 METHODS = {name: (name, {"pop_size": POPULATION}) for name in ("ga", "aga", "ga-pso", "aga-pso")}
+_LITERAL = {
+    "ga": METHODS["ga"],
+    "aga": ("aga", {"pop_size": POPULATION, "offspring": "children"}),
+    "aga-pso": ("aga-pso", {"pop_size": POPULATION, "offspring": "children"}),
+}
 PROBLEMS = {
     f"F{number} {name}": functions.get(name, dim=2)
     for number, name in enumerate(["martin_gaddy", "rosenbrock", "bohachevsky", "easom"], 1)
@@ -60,7 +65,26 @@ def _paper_table(number: int, problem: str, study: Study, larger: Study) -> Tabl
     return Table(f"table{number}", f"Table {number}: {problem}", text, rows, labels=1)
 
 
-def _claims(study: Study, at_equal_cost: Study, shifted: Study) -> Table:
+def _readings_table(study: Study, literal: Study) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "function": it.problem,
+            "method": it.method,
+            "ANG, survivors": ang(study, it.method, it.problem),
+            "NGS, survivors": ngs(study, it.method, it.problem),
+            "ANG, children": ang(literal, it.method, it.problem),
+            "NGS, children": ngs(literal, it.method, it.problem),
+        }
+        for it in literal.summaries
+    ]
+    text = (
+        "The paper's Figure 1 adapts the rates to the mean of the offspring. We read those as the "
+        "survivors. Word for word, they are the children before selection."
+    )
+    return Table("readings", "Check: the literal reading of the paper", text, rows)
+
+
+def _claims(study: Study, at_equal_cost: Study, shifted: Study, literal: Study) -> Table:
     def is_rarely_stuck(problem: str) -> str:
         return "yes" if ngs(study, "aga-pso", problem) <= 1 else "no"
 
@@ -69,6 +93,7 @@ def _claims(study: Study, at_equal_cost: Study, shifted: Study) -> Table:
 
     claims = {
         "aga beats ga": verdict(study, "aga", "ga"),
+        "aga beats ga, read literally": verdict(literal, "aga", "ga"),
         "ga-pso beats aga": verdict(study, "ga-pso", "aga"),
         "aga-pso is stuck in at most 1 run of 20": is_rarely_stuck,
         "aga-pso needs no more generations than in the paper": is_as_fast,
@@ -129,4 +154,6 @@ def experiments(lab: Lab) -> Iterator[Part]:
                 for shift in (False, True)
             ),
         )
-    yield _claims(larger, at_equal_cost, shifted)
+    literal = lab.compare(_LITERAL, PROBLEMS, MORE_RUNS, max_iter=GENERATIONS)
+    yield _readings_table(larger, literal)
+    yield _claims(larger, at_equal_cost, shifted, literal)

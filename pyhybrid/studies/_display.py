@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from pyhybrid.studies._records import ProblemInfo
-from pyhybrid.studies._statistics import ALPHA, Summary
+from pyhybrid.studies._statistics import ALPHA, Summary, least_runs
 from pyhybrid.studies._tables import Cell, markdown_table, markdown_text, one_line, text_table
 
 if TYPE_CHECKING:
@@ -82,6 +82,12 @@ def _footer(study: "Study") -> str:
         notes.append(
             f"\n'Beats': Mann-Whitney, p below {ALPHA} with Holm's correction for {tests}."
         )
+        needed = least_runs(len(study.tests))
+        has_finding = any(test.significant for test in study.tests)
+        if not has_finding and max(it.runs for it in study.summaries) < needed:
+            notes.append(
+                f"\nThe runs are too few for the test to find any difference: it needs {needed}."
+            )
     if not study.complete:
         planned = study.settings.runs * len(study.methods) * len(study.problems)
         notes.append(f"\nIncomplete: {len(study.runs):,} of {planned:,} runs finished.")

@@ -155,6 +155,19 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [float(p) for p in adjusted]
 
 
+def least_runs(tests: int) -> int:
+    """The fewest runs of each method with which one of so many tests can be significant.
+
+    That takes two methods whose runs do not overlap at all, and ties are left aside.
+    """
+    from scipy.stats import mannwhitneyu
+
+    runs = 2
+    while mannwhitneyu(range(runs), range(runs, 2 * runs)).pvalue * tests >= ALPHA:
+        runs += 1
+    return runs
+
+
 def _standing(problem: ProblemInfo, run: Run) -> tuple[bool, float]:
     cost = run.target_nit if problem.max_evals is None else run.target_nfev
     return (True, run.fun) if cost is None else (False, cost)

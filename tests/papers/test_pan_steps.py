@@ -136,3 +136,37 @@ def test_gaabc_starts_each_population_spread_out():
     for x in np.split(spread, 2):
         similarity = 1 - abs(x - x.T)[np.triu_indices(50, 1)] / 20
         assert unclamped(x).all() and np.mean(-similarity * np.log10(similarity)) > 0.1
+
+
+def test_literal_steps_cross_both_populations_without_tournaments():
+    options = {"crossover_rate": 1, "mutation_rate": 0, "mutation_factor": 0}
+    optimizer = started("gaabc", 40, pop_size=20, steps="literal", **options)
+    parents, colony = np.split(optimizer.population, 2)
+    trials, children = np.split(step(optimizer), 2)
+    np.testing.assert_array_equal(np.sort(children, axis=0), np.sort(parents, axis=0))
+    assert shared_genes(children, parents).max() < 40
+    shared = np.sort(shared_genes(trials, colony), axis=1)
+    assert (shared[:, -2] > 5).all() and (shared[:, -2:].sum(axis=1) >= 38).all()
+    expected = np.where((bowl(trials) < bowl(colony))[:, None], trials, colony)
+    np.testing.assert_array_equal(optimizer.population[20:], expected)
+    np.testing.assert_array_equal(optimizer.population[:20], best_of(20, parents, children))
+
+
+def test_literal_steps_mutate_the_colony_at_its_own_adaptive_rates():
+    optimizer = started("gaabc", 400, pop_size=51, steps="literal", swap_rate=0)
+    colony = optimizer.population[51:]
+    moved = (step(optimizer)[:51] != colony).mean(axis=1)
+    np.testing.assert_allclose(moved, np.maximum(0.1, 0.5 * lags(bowl(colony))), atol=0.1)
+
+
+def test_gaabc_with_the_operators_of_ga():
+    fixed = {"operators": "ga", "mutation_factor": 0, "crossover_rate": 1}
+    optimizer = started("gaabc", 5, pop_size=20, mutation_rate=0, **fixed)
+    parents = optimizer.population[:20]
+    for one, other in step(optimizer)[20:].reshape(10, 2, 5):
+        p, q = np.argwhere(np.isclose(parents[:, None] + parents, one + other).all(axis=-1))[0]
+        assert p == q or np.ptp((one - parents[q]) / (parents[p] - parents[q])) < 1e-9
+    optimizer = started(
+        "gaabc", 50, x0=np.full((20, 50), 3.0), pop_size=20, mutation_rate=1, **fixed
+    )
+    assert stats.kstest(step(optimizer)[20:].ravel(), stats.uniform(-10, 20).cdf).pvalue > 1e-3

@@ -53,6 +53,20 @@ def test_aga_raises_its_rates_while_the_mean_falls(fun):
     assert 0 < rises < 60
 
 
+def test_aga_read_literally_also_lowers_its_rates():
+    options = {"offspring": "children", "crossover_rate": 1, "crossover_step": 0}
+    optimizer = started("aga", 6, pop_size=20, **options)
+    rate, signs = 0.05, set()
+    for _ in range(60):
+        before = optimizer.population_values.mean()
+        after = bowl(step(optimizer)).mean()
+        sign = int(before / after - 1 >= 0.1) - int(before / after - 1 <= -0.1)
+        rate = max(0, rate + 0.005 * sign)
+        signs.add(sign)
+        assert optimizer.measure("mutation_rate") == pytest.approx(rate)
+    assert signs == {-1, 0, 1}
+
+
 def test_ga_keeps_its_rates():
     optimizer = started("ga", 6)
     for _ in range(10):

@@ -30,10 +30,10 @@ def test_aga_pso_is_rarely_stuck_and_faster_than_in_the_paper(name, published):
 )
 def test_hcga_solves_the_four_functions_faster_than_in_the_paper(name, published, most_stuck):
     runs = 6 if name == "sphere" else 20
+    # A stuck run on Griewank takes long. The limit stays above the figure that is checked.
+    limit = 2 * published if name == "griewank" else 10_000
     methods = ["hcga", ("hcga", {"islands": 16})]
-    study = compare(
-        methods, name, runs=runs, max_iter=published if name == "griewank" else 10_000, seed=1
-    )
+    study = compare(methods, name, runs=runs, max_iter=limit, seed=1)
     for summary, most in zip(study.summaries, most_stuck, strict=True):
         assert summary.stuck <= most
         assert summary.generations < published

@@ -10,8 +10,8 @@ from pyhybrid._papers import lab, li_lu_jie, report, yun_gen
 from pyhybrid.cli import main
 
 FILES = {
-    "gaabc": "fig3.png generations.csv",
-    "aga-pso": "table3.csv table4.csv table5.csv table6.csv",
+    "gaabc": "fig3.png generations.csv readings.csv",
+    "aga-pso": "table3.csv table4.csv table5.csv table6.csv readings.csv",
     "hcga": "table1.csv table2.csv fig3.png fig4a.png fig4b.png fig5.png fig6.png",
 }
 
@@ -83,3 +83,10 @@ def test_bad_usage_writes_nothing(tmp_path, capsys, words, message):
     assert main(["reproduce", *words.split(), "--out", str(tmp_path)]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_missing_matplotlib_is_reported_before_the_first_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "find_spec", lambda name: None)
+    monkeypatch.setattr(lab, "compare", lambda *args, **settings: 1 / 0)
+    with pytest.warns(UserWarning, match=r"\[plot\]"), pytest.raises(ZeroDivisionError):
+        pyhybrid.reproduce("gaabc", tmp_path)

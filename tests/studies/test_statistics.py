@@ -92,3 +92,17 @@ def test_equal_runs_show_no_difference():
     study = study_of({"a": [1] * 9, "b": [1] * 9})
     assert (study.tests[0].p, study.tests[0].effect) == (1, 0.5)
     assert "No difference is significant" in str(study)
+
+
+@pytest.mark.parametrize(("methods", "needed"), [(2, 4), (3, 5), (5, 6)])
+def test_a_study_says_when_its_runs_are_too_few_to_find_anything(methods, needed):
+    """Runs that do not overlap have p = 2 / C(2n, n), before the correction for all pairs."""
+
+    def far_apart(runs):
+        return study_of({f"m{k}": range(100 * k + 1, 100 * k + 1 + runs) for k in range(methods)})
+
+    assert f"too few for the test to find any difference: it needs {needed}." in str(
+        far_apart(needed - 1)
+    )
+    assert "too few" not in str(far_apart(needed))
+    assert far_apart(needed).beats("m0", "m1")

@@ -2,6 +2,7 @@
 
 import _thread
 import itertools
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
@@ -70,7 +71,15 @@ def test_ctrl_c_keeps_whole_rounds():
     assert "pyhybrid_study" in caught.value.__notes__[-1]
 
 
-def test_ctrl_c_ends_the_threads_and_keeps_no_run_that_was_cut_short(monkeypatch):
+@pytest.fixture
+def ctrl_c_works():
+    """Under nohup, and in a shell's background job, Python starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_ends_the_threads_and_keeps_no_run_that_was_cut_short(monkeypatch, ctrl_c_works):
     begun, run = itertools.count(), Plan.run
 
     def interrupt_the_sixth(plan, job, cancelled):
