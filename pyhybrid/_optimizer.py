@@ -1,24 +1,26 @@
 """The ask-and-tell interface, for those who evaluate the points themselves."""
 
-from collections.abc import Mapping
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from pyhybrid._inputs import checks, settings
+from pyhybrid._inputs import checks
 from pyhybrid._inputs import told as _told
 from pyhybrid._inputs.checks import Flags, Floats
+from pyhybrid._inputs.keywords import STOPS, SearchKeywords, check_keyword, read_keywords, takes
 from pyhybrid._inputs.space import BoundsLike, read_points
-from pyhybrid._methods import DEFAULT_METHOD
 from pyhybrid._native.handle import INSTRUMENTS
-from pyhybrid._native.registry import MAX_CONSTRAINTS
-from pyhybrid._objective.constraints import probe_constraints, read_constraints, read_tolerance
+from pyhybrid._objective.constraints import probe_constraints
+from pyhybrid._objective.sizes import Sizes
 from pyhybrid._result import Result, result_of
+from pyhybrid._run.goal import GREATEST, LEAST
+from pyhybrid._run.search import Search
 from pyhybrid._storage import saved
 from pyhybrid._storage.portable import Portable
 
-_STOPS = ("max_evals", "max_iter", "max_time", "target", "patience")
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Optimizer:
@@ -41,39 +43,20 @@ class Optimizer:
     array([1., 1.])
     """
 
+    @takes(SearchKeywords)
     def __init__(
         self,
-        bounds: BoundsLike,
+        bounds: BoundsLike | None = None,
         *,
-        method: str | None = DEFAULT_METHOD,
-        x0: ArrayLike | None = None,
-        seed: settings.Seed = None,
-        options: Mapping[str, object] | None = None,
-        max_evals: float | None = None,
-        max_iter: int | None = None,
-        max_time: float | timedelta | None = None,
-        target: float | None = None,
-        patience: float | None = None,
-        integrality: ArrayLike | None = None,
-        constraints: object = (),
-        constraint_tol: float = 1e-6,
-        inequalities: int = 0,
-        equalities: int = 0,
         maximize: bool = False,
+        **keywords: "Unpack[SearchKeywords]",
     ) -> None:
-        self._handle, space = settings.new_handle(
-            bounds, method, options, x0, seed, integrality, checks.flag("maximize", maximize)
-        )
-        stops = (max_evals, max_iter, max_time, target, patience)
-        self.set_stops(**dict(zip(_STOPS, stops, strict=True)))
-        told = (
-            checks.whole_number("inequalities", inequalities, 0, MAX_CONSTRAINTS),
-            checks.whole_number("equalities", equalities, 0, MAX_CONSTRAINTS),
-        )
-        tolerance = read_tolerance(constraint_tol)
-        self._constraints = probe_constraints(read_constraints(constraints, self.dim), space)
-        settings.set_constraints(self._handle, self._constraints, tolerance, told)
-        self._handle.start()
+        goal = GREATEST if checks.flag("maximize", maximize) else LEAST
+        search = Search(bounds, read_keywords(Optimizer.__init__, keywords), goal)
+        if probe_constraints(search.parts, search.space):
+            search.set_sizes(Sizes(1, tuple(part.size for part in search.parts)))
+        search.start()
+        self._handle, self._constraints = search.handle, search.constraints
 
     def ask(self) -> Floats:
         """Return the points of the current batch that have no value yet, one in each row.
@@ -153,9 +136,10 @@ class Optimizer:
 
         A raised stop continues a finished run.
         """
-        for name in stops.keys() - _STOPS:
-            raise checks.unknown_name("stop", name, _STOPS)
-        settings.set_stops(self._handle, settings.read_stops(**stops))
+        for name in stops.keys() - STOPS:
+            raise checks.unknown_name("stop", name, STOPS)
+        for name, value in {name: check_keyword(name, it) for name, it in stops.items()}.items():
+            self._handle.set_stop(name, value)
 
     def save(self, path: saved.PathLike) -> None:
         """Write the run to a file, atomically. The file holds data only, and no functions."""

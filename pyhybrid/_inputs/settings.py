@@ -1,10 +1,7 @@
 """Checks the settings that `minimize` and `Optimizer` share, and gives them to a handle."""
 
 from collections.abc import Mapping
-from datetime import timedelta
-from typing import SupportsIndex, TypeAlias
-
-import numpy as np
+from typing import TypeAlias
 
 from pyhybrid._inputs import checks, space
 from pyhybrid._methods import encode_method
@@ -12,26 +9,7 @@ from pyhybrid._native import handle as _handle
 from pyhybrid._native.handle import Handle
 from pyhybrid._objective.constraints import Constraints
 
-Seed: TypeAlias = (
-    "SupportsIndex | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
-)
-Stops: TypeAlias = dict[str, float | None]
-
-
-def _read_stop(name: str, value: object) -> float:
-    if name == "target":
-        return checks.real_number(name, value)
-    if name == "max_time":
-        given = value.total_seconds() if isinstance(value, timedelta) else value
-        seconds = checks.real_number(name, given)
-        if seconds <= 0:
-            raise ValueError(f"max_time must be above 0 seconds, but is {checks.show(value)}")
-        return seconds
-    return checks.whole_number(name, value, 0 if name == "max_iter" else 1)
-
-
-def read_stops(**stops: object) -> Stops:
-    return {name: None if it is None else _read_stop(name, it) for name, it in stops.items()}
+Stops: TypeAlias = Mapping[str, float | None]
 
 
 def set_stops(handle: Handle, stops: Stops) -> None:

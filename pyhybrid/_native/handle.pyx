@@ -53,6 +53,7 @@ def load(bytes saved not None) -> tuple:
     """Return the handle that `Handle.save` wrote, and its note."""
     cdef Handle handle = Handle.__new__(Handle)
     check(c.ph_load(&handle.pointer, PyBytes_AS_STRING(saved), len(saved)), NULL)
+    handle.is_started = True
     cdef size_t size = 0
     cdef const char *note = <const char *>c.ph_note(handle.pointer, &size)
     return handle, PyBytes_FromStringAndSize(note, size)
@@ -117,6 +118,13 @@ cdef class Handle:
 
     def start(self) -> None:
         check(c.ph_start(self.pointer), self.pointer)
+        self.is_started = True
+
+    def swap(self, Handle other not None) -> None:
+        """Exchange the two runs, so that whoever holds this handle has the other one's."""
+        self.pointer, other.pointer = other.pointer, self.pointer
+        self.notes, other.notes = other.notes, self.notes
+        self.is_started, other.is_started = other.is_started, self.is_started
 
     def request_stop(self) -> None:
         c.ph_request_stop(self.pointer, True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pyhybrid._inputs import checks
-from pyhybrid._inputs.settings import Seed
+from pyhybrid._inputs.keywords import Seed
 from pyhybrid._papers import li_lu_jie, pan, yun_gen
 from pyhybrid._papers.lab import Lab
 from pyhybrid._papers.report import NO_MATPLOTLIB, Part, Report, can_draw

@@ -1,73 +1,176 @@
-"""Carries a run to its end, and attends to the callback, the bar and the checkpoint on the way."""
+"""Carries a search to its end, and attends to the callback, the bar and the files on the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
-from typing import TypeAlias
+from typing import Any, NamedTuple
 
-from pyhybrid._native.handle import Handle
+import numpy as np
+
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._inputs.keywords import Settings
 from pyhybrid._native.scorer import ONE_GENERATION
-from pyhybrid._objective.problem import SLICE_SECONDS, Problem
-from pyhybrid._result import Result, result_of
+from pyhybrid._objective.constraints import probe_constraints
+from pyhybrid._objective.problem import SLICE_SECONDS, read_problem
+from pyhybrid._objective.sizes import Sizes
+from pyhybrid._run.goal import Goal
+from pyhybrid._run.search import Search
 from pyhybrid._storage.checkpoint import Checkpoint
-from pyhybrid._workers import Workers
+from pyhybrid._workers import read_workers
+from pyhybrid.functions import Function
 
-Callback: TypeAlias = Callable[[Result], object]
+
+class Evaluation(NamedTuple):
+    """One evaluation that has ended.
+
+    Attributes:
+        x: The point.
+        outputs: The value, the residuals or the objectives. Empty for a failure while their number
+            is not known, and NaN for any other.
+        constraints: The inequalities g <= 0, then the equalities h = 0; for a failure, likewise.
+        status: "ok", "failed" or "timeout".
+        error: The failure in one line, or None.
+        seconds: How long it took.
+    """
+
+    x: Floats
+    outputs: Floats
+    constraints: Floats
+    status: str
+    error: str | None
+    seconds: float
 
 
 class Run:
-    """One call of `minimize`, once its arguments have been read."""
+    """One call of an entry point that evaluates a function.
 
-    def __init__(
-        self, handle: Handle, callback: Callback | None, checkpoint: Checkpoint | None
+    Attributes:
+        observers: Each is called with every `Evaluation` as it ends, before the next save.
+        watchers: Each is called at every pause.
+    """
+
+    def __init__(self, fun: object, bounds: object, settings: Settings, goal: Goal) -> None:
+        self.settings = settings
+        self.search = Search(bounds, settings, goal, fun.dim if isinstance(fun, Function) else 1)
+        self.handle = self.search.handle
+        self.problem = read_problem(
+            self.handle, fun, settings.args, settings.vectorized, settings.on_error
+        )
+        self.workers = read_workers(settings.workers, self.problem, bool(self.search.parts))
+        self.checkpoint = None if settings.checkpoint is None else Checkpoint(settings.checkpoint)
+        self.observers: list[Callable[[Evaluation], None]] = []
+        self.watchers: list[Callable[[], None]] = []
+        self._reported = 0
+
+    def set_sizes(self, sizes: Sizes) -> None:
+        """Give the handle and the problem the sizes that an evaluation or a file has shown."""
+        self.search.set_sizes(sizes)
+        self.problem.constraints = self.search.constraints
+
+    def tell(
+        self,
+        points: Floats,
+        values: Floats,
+        constraints: Floats,
+        errors: Mapping[int, str],
+        seconds: Floats | None = None,
+        sizes: Sizes | None = None,
     ) -> None:
-        self._handle = handle
-        self._callback = callback
-        self._checkpoint = checkpoint
-        self._show_progress: Callable[[], None] | None = None
-        self._reported = handle.nit
+        """Take the outcome of some points, one in each row.
 
-    def _call_back(self, callback: Callback) -> None:
-        self._reported = self._handle.nit
-        try:
-            stop = callback(result_of(self._handle))
-        except StopIteration:
-            stop = True
-        if stop:
-            self._handle.request_stop()
+        Args:
+            errors: The text of each failure that is skipped, by its row.
+            seconds: How long each took. Only observers need that.
+            sizes: What the evaluations showed, if their problem had no sizes. Failures show none,
+                and their values are then not read.
+        """
+        handle, count = self.handle, len(points)
+        if sizes is not None and self.search.sizes is None:
+            self.set_sizes(sizes)
+        elif sizes is not None and sizes != self.search.sizes:
+            raise self._changed_size(sizes)
+        if len(errors) == count:
+            values = np.full((count, handle.notes.get("outputs", 1)), np.nan)
+            constraints = np.full((count, handle.inequalities + handle.equalities), np.nan)
+        handle.tell(points, values, constraints)
+        if errors:
+            handle.count_failures(len(errors), errors[min(errors)])
+        for row in range(count if self.observers else 0):
+            error, end = errors.get(row), None if self.search.sizes else 0
+            evaluation = Evaluation(
+                points[row],
+                np.atleast_1d(values[row])[:end],
+                constraints[row][:end],
+                "ok" if error is None else "timeout" if error.startswith("Timeout") else "failed",
+                error,
+                np.nan if seconds is None else float(seconds[row]),
+            )
+            for observe in self.observers:
+                observe(evaluation)
 
-    def _pause(self) -> None:
-        if self._show_progress:
-            self._show_progress()
-        if self._checkpoint:
-            self._checkpoint.save_if_due(self._handle)
-        if self._callback is not None and self._handle.nit > self._reported:
-            self._call_back(self._callback)
+    def _changed_size(self, sizes: Sizes) -> ValueError:
+        known = self.search.sizes
+        assert known is not None
+        names = ["the function", *(part.name for part in self.search.parts)]
+        now, before = ((it.outputs, *it.constraints) for it in (sizes, known))
+        name, new, old = next(it for it in zip(names, now, before, strict=True) if it[1] != it[2])
+        return ValueError(f"{name} returned {new} values, but {old} before")
 
-    def _evaluate(self, problem: Problem, workers: Workers | None) -> None:
-        if workers:
-            workers(self._handle, problem, self._pause)
+    def pause(self) -> None:
+        """Attend to the bar, the checkpoint and the callback. Call it whenever values have come."""
+        for watch in self.watchers:
+            watch()
+        callback = self.settings.callback
+        if callback is not None and self.handle.nit > self._reported:
+            self._reported = self.handle.nit
+            try:
+                stop = callback(self.search.goal.result(self.search))
+            except StopIteration:
+                stop = True
+            if stop:
+                self.handle.request_stop()
+
+    def _evaluate(self) -> None:
+        handle = self.handle
+        if self.workers:
+            self.workers(handle, self.problem, self.pause)
             return
-        scorer = problem.scorer()
-        flags = 0 if self._callback is None else ONE_GENERATION
-        while not self._handle.stop_reason:
-            scorer.advance(self._handle, SLICE_SECONDS, flags)
-            self._pause()
+        scorer = self.problem.scorer()
+        flags = 0 if self.settings.callback is None else ONE_GENERATION
+        while not handle.stop_reason:
+            scorer.advance(handle, SLICE_SECONDS, flags)
+            self.pause()
 
-    def complete(self, problem: Problem, workers: Workers | None, progress: bool) -> None:
-        checkpoint = self._checkpoint
-        if checkpoint:
-            checkpoint.save(self._handle)  # a path that cannot be written fails now
+    def _prepare(self, stack: ExitStack) -> None:
+        """Start the search, and open all that goes with it. `stack` closes that in reverse."""
+        search, problem = self.search, self.problem
+        probe_constraints(search.parts, search.space, problem.vectorized, problem.skips_errors)
+        if search.parts:
+            self.set_sizes(Sizes(1, tuple(part.size for part in search.parts)))
+        if self.checkpoint:
+            self.checkpoint.resume(self)
+        self.search.start()
+        self._reported = self.handle.nit
+        if self.checkpoint:
+            stack.enter_context(self.checkpoint.keeping(self))
+        if self.settings.progress:
+            from pyhybrid._run.progress import Progress
+
+            self.watchers.append(stack.enter_context(closing(Progress(self.handle))).update)
+
+    def complete(self) -> Any:
+        """Return the goal's result. An exception carries the result so far."""
+        goal = self.search.goal
         try:
             with ExitStack() as stack:
-                if progress:
-                    from pyhybrid._run.progress import Progress
-
-                    bar = stack.enter_context(closing(Progress(self._handle)))
-                    self._show_progress = bar.update
-                self._evaluate(problem, workers)
-        except BaseException:
-            if checkpoint:
-                checkpoint.save_after_error(self._handle)
+                self._prepare(stack)
+                self._evaluate()
+                return goal.conclude(self)
+        except BaseException as error:
+            # Through `vars`, as the error may be a frozen dataclass.
+            vars(error)["pyhybrid_result"] = goal.result(self.search, error)
             raise
-        if checkpoint:
-            checkpoint.save(self._handle)
+
+
+def run_search(fun: object, bounds: object, settings: Settings, goal: Goal) -> Any:
+    """Evaluate `fun` until a stop is reached, and return the goal's result."""
+    return Run(fun, bounds, settings, goal).complete()

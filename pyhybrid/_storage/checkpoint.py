@@ -4,12 +4,18 @@ import math
 import os
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyhybrid._native.handle import Handle
 from pyhybrid._objective.problem import Problem
 from pyhybrid._storage import saved
+
+if TYPE_CHECKING:
+    from pyhybrid._run.loop import Run
 
 _INTERVAL = 2.0  # seconds
 _WORK_PER_SAVE = 20  # a large state is saved less often, so that saving takes 5% of the time
@@ -74,10 +80,11 @@ class Checkpoint:
             "Give another path, or delete the file to start afresh"
         )
 
-    def resume(self, fresh: Handle, problem: Problem, any_seed: bool) -> Handle:
-        """Return the stored run if there is one, or refuse it if it is not the run of this call."""
+    def resume(self, run: "Run") -> None:
+        """Take up the stored run if there is one, or refuse it if it is not that of this call."""
         from pyhybrid._storage.fingerprint import fingerprint
 
+        fresh, problem, any_seed = run.handle, run.problem, run.settings.seed is None
         parts = problem.constraints.parts if problem.constraints else []
         digest = fingerprint(problem.fun, problem.args, [vars(part) for part in parts])
         handle = self._stored or fresh
@@ -93,7 +100,19 @@ class Checkpoint:
             if change:
                 raise self._refusal(change)
         handle.notes["objective"] = digest
-        return handle
+        fresh.swap(handle)
+
+    @contextmanager
+    def keeping(self, run: "Run") -> Iterator[None]:
+        """Save now, as the run goes, and when it ends."""
+        self.save(run.handle)  # a path that cannot be written fails now
+        run.watchers.append(lambda: self.save_if_due(run.handle))
+        try:
+            yield
+        except BaseException:
+            self.save_after_error(run.handle)
+            raise
+        self.save(run.handle)
 
     def save(self, handle: Handle) -> None:
         started = time.monotonic()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pyhybrid._inputs import checks
-from pyhybrid._inputs.settings import Seed
+from pyhybrid._inputs.keywords import Seed
 from pyhybrid._native.handle import INSTRUMENTS
 from pyhybrid._native.registry import VERSION
 from pyhybrid._workers import read_worker_count
