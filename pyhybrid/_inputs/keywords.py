@@ -196,7 +196,9 @@ class ProblemKeywords(TypedDict, total=False):
 class CallKeywords(TypedDict, total=False):
     """How the function is called, and what is kept and shown on the way."""
 
-    args: Annotated[object, Keyword((), _arguments, "A tuple of further arguments of the function.")]
+    args: Annotated[
+        object, Keyword((), _arguments, "A tuple of further arguments of the function.")
+    ]
     vectorized: Annotated[
         bool,
         Keyword(
@@ -207,9 +209,7 @@ class CallKeywords(TypedDict, total=False):
     ]
     on_error: Annotated[
         Literal["raise", "skip"] | str,
-        Keyword(
-            "raise", _error_policy, '"raise", or "skip" to rank a point that raises as worst.'
-        ),
+        Keyword("raise", _error_policy, '"raise", or "skip" to rank a point that raises as worst.'),
     ]
     timeout: Annotated[
         float | timedelta | None,
