@@ -1,92 +1,110 @@
-/* Whose turn it is. Short runs of SQP and the lattice search go first, and run to their end. The
- * others hold the turn in slices, and keep it while they set records. */
-#include "auto/team.h"
+/* Whose turn it is. Short runs go first, and run to their end. Then come a queued run and a polish
+ * of the best point. The others hold the turn in slices, and keep it while they set records. */
+#include <string.h>
 
-#define SLICE 180.0       /* evaluations for each dimension, */
-#define SLICE_SHARE 0.11  /* or this share of all so far */
-#define SIGNIFICANT 0.014 /* of the run's largest gain in a slice: what keeps the turn */
+#include "auto/scheduler.h"
 
-#define POLISH_GAP 5.9      /* between polishes that interrupt a run, in their cost, */
-#define POLISH_SHARE 0.13   /* or as a share of all evaluations so far */
-#define POLISH_BACKOFF 0.61 /* widens the gap after failures */
-#define LAST_POLISH 3.5     /* its cost times this is kept for the end of the budget */
-
-static ph_seat_id seat_for(ph_team *team, ph_tactic tactic)
+void ph_queue_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
 {
-    const ph_seat_id id = ph_seat_of(tactic);
-    if (!team->seats[id].is_running)
-        ph_team_begin(team, tactic);
-    team->seats[id].tactic = tactic;
-    team->seats[id].slice_record = ph_team_record(team);
-    return id;
+    ph_queue *queue = &scheduler->queue;
+    queue->rule = id;
+    queue->has_point = point != NULL;
+    if (point)
+        memmove(queue->point, point, scheduler->context->box.stride * sizeof *point);
 }
 
-static bool is_polish_due(const ph_team *team)
+/* A run that is in the rule's slot goes on, on the rule's account. */
+static ph_slot *give_turn(ph_scheduler *scheduler, ph_rule_id id, const double *point)
 {
-    const ph_polish *polish = &team->polish;
-    if (!ph_is_clearly_better(ph_team_record(team), polish->record) ||
-        !ph_team_can(team, PH_POLISH))
+    ph_slot *slot = &scheduler->slots[ph_slot_index(scheduler, id)];
+    if (!slot->is_running)
+        ph_begin_run(scheduler, id, point);
+    slot->rule = id;
+    slot->slice_record = ph_record(scheduler);
+    return slot;
+}
+
+static bool is_polish_due(const ph_scheduler *scheduler)
+{
+    const ph_polish *polish = &scheduler->polish;
+    if (!ph_is_clearly_better(scheduler, ph_record(scheduler), polish->record) ||
+        !ph_can_start(scheduler, PH_START_POLISH))
         return false;
-    if (polish->is_urgent || !team->seats[team->lead].is_running)
+    if (polish->is_urgent || !scheduler->slots[scheduler->lead].is_running)
         return true;
-    const double spent = (double)team->context->evaluations, since = spent - polish->evaluations;
-    const double cost = ph_greater(team->accounts[PH_POLISH].last_cost, 10 * ph_team_dim(team));
-    const double backoff = 1 + POLISH_BACKOFF * polish->failures * polish->failures;
-    const double left = ph_evaluations_to_plan(team->context);
-    const bool has_waited = since >= POLISH_GAP * cost * backoff && since >= POLISH_SHARE * spent;
-    return !team->lessons.is_noisy && (has_waited || (left < LAST_POLISH * cost && since > left));
+    const double spent = (double)scheduler->context->evaluations;
+    const double since = spent - polish->evaluations;
+    const double cost =
+        ph_greater(scheduler->accounts[PH_START_POLISH].last_cost, 10 * ph_dimension(scheduler));
+    const double backoff = 1 + ph_tuned.polish_backoff * polish->failures * polish->failures;
+    const double left = ph_evaluations_to_plan(scheduler->context);
+    const bool has_waited =
+        since >= ph_tuned.polish_gap * cost * backoff && since >= ph_tuned.polish_share * spent;
+    const bool is_last_chance = left < ph_tuned.last_polish * cost && since > left;
+    return !scheduler->traits.is_noisy && (has_waited || is_last_chance);
 }
 
-static bool keeps_turn(ph_team *team)
+static bool keeps_turn(ph_scheduler *scheduler)
 {
-    ph_seat *seat = &team->seats[team->lead];
-    const double slice =
-        ph_greater(SLICE * ph_team_dim(team), SLICE_SHARE * (double)team->context->evaluations);
-    if (!seat->is_running || seat->spent - seat->slice_start < slice)
-        return seat->is_running;
-    const double record = ph_team_record(team), gain = seat->slice_record - record;
-    const bool is_significant = ph_is_clearly_better(record, seat->slice_record) &&
-                                gain >= SIGNIFICANT * seat->largest_gain;
-    if (seat->slice_record < PH_KEY_INFEASIBLE)
-        seat->largest_gain = fmax(seat->largest_gain, gain);
-    seat->slice_start = seat->spent;
-    seat->slice_record = record;
+    ph_slot *slot = &scheduler->slots[scheduler->lead];
+    const double slice = ph_greater(ph_tuned.slice * ph_dimension(scheduler),
+                                    ph_tuned.slice_share * (double)scheduler->context->evaluations);
+    if (!slot->is_running || slot->spent - slot->slice_start < slice)
+        return slot->is_running;
+    const double record = ph_record(scheduler), gain = slot->slice_record - record;
+    const bool is_significant = ph_is_clearly_better(scheduler, record, slot->slice_record) &&
+                                gain >= ph_tuned.significant_gain * slot->largest_gain;
+    if (slot->slice_record < PH_KEY_INFEASIBLE)
+        slot->largest_gain = ph_greater(gain, slot->largest_gain);
+    slot->slice_start = slot->spent;
+    slot->slice_record = record;
     return is_significant;
 }
 
-ph_seat_id ph_team_choose_lead(ph_team *team)
+static ph_slot *take_from_queue(ph_scheduler *scheduler)
 {
-    if (team->seats[PH_SEAT_SQP].is_running)
-        return PH_SEAT_SQP;
-    if (team->seats[PH_SEAT_LATTICE].is_running)
-        return PH_SEAT_LATTICE;
-    const ph_tactic errand = (ph_tactic)team->errand;
-    const bool polishes = is_polish_due(team);
-    if (errand != PH_TACTICS && !(polishes && team->polish.is_urgent && errand != PH_SAMPLE)) {
-        team->errand = PH_TACTICS;
-        if (ph_team_can(team, errand))
-            return seat_for(team, errand);
-        team->has_start = false;
-    }
-    if (polishes)
-        return seat_for(team, PH_POLISH);
-    if (!keeps_turn(team)) {
-        const bool tries_lines = team->lessons.is_nearly_separable &&
-                                 team->accounts[PH_LINES].spent == 0 && ph_team_can(team, PH_LINES);
-        team->lead =
-            seat_for(team, tries_lines ? PH_LINES : ph_team_most_due(team, PH_SHARING_TACTICS));
-    }
-    return (ph_seat_id)team->lead;
+    ph_queue *queue = &scheduler->queue;
+    const ph_rule_id id = (ph_rule_id)queue->rule;
+    queue->rule = PH_NO_RULE;
+    return ph_can_start(scheduler, id)
+               ? give_turn(scheduler, id, queue->has_point ? queue->point : NULL)
+               : NULL;
 }
 
-ph_seat_id ph_team_choose_helper(ph_team *team)
+ph_slot *ph_choose_lead(ph_scheduler *scheduler)
 {
-    const ph_seat *lead = &team->seats[team->lead];
+    ph_slot *slot = scheduler->slots;
+    for (; slot < scheduler->slots + PH_SLOT_COUNT; slot++)
+        if (slot->is_running && scheduler->rules[slot->rule].is_short)
+            return slot;
+    const bool polishes = is_polish_due(scheduler);
+    const bool is_urgent =
+        polishes && scheduler->polish.is_urgent && scheduler->queue.rule != PH_START_SAMPLE;
+    if (!is_urgent && (slot = take_from_queue(scheduler)))
+        return slot;
+    if (polishes)
+        return give_turn(scheduler, PH_START_POLISH, NULL);
+    if (!keeps_turn(scheduler)) {
+        const bool tries_lines = scheduler->traits.is_nearly_separable &&
+                                 scheduler->accounts[PH_START_LINES].spent == 0 &&
+                                 ph_can_start(scheduler, PH_START_LINES);
+        slot =
+            give_turn(scheduler, tries_lines ? PH_START_LINES : ph_most_due(scheduler, NULL), NULL);
+        scheduler->lead = (size_t)(slot - scheduler->slots);
+    }
+    return &scheduler->slots[scheduler->lead];
+}
+
+static bool is_long(const ph_rule *rule) { return rule->is_long; }
+static bool is_global_population(const ph_rule *rule) { return rule->is_global && !rule->is_short; }
+
+ph_slot *ph_choose_filler(ph_scheduler *scheduler)
+{
+    ph_slot *lead = &scheduler->slots[scheduler->lead];
     if (lead->is_running && lead->lent == 0)
-        return (ph_seat_id)team->lead;
-    ph_tactic tactic = ph_team_most_due(team, PH_LONG_TACTICS);
-    if (tactic == PH_SAMPLE && team->batch_size)
-        tactic = ph_team_most_due(team, PH_NARROW + 1);
-    const bool is_free = team->seats[ph_seat_of(tactic)].lent == 0;
-    return is_free && (tactic != PH_SAMPLE || team->batch_size) ? seat_for(team, tactic) : PH_SEATS;
+        return lead;
+    ph_rule_id id = ph_most_due(scheduler, is_long);
+    if (id == PH_START_SAMPLE && scheduler->batch_size)
+        id = ph_most_due(scheduler, is_global_population);
+    return id == PH_START_SAMPLE ? NULL : give_turn(scheduler, id, NULL);
 }

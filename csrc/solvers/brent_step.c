@@ -1,8 +1,11 @@
-#include "solvers/brent_step.h"
-
-#include <float.h>
-#include <math.h>
+/* Minimizes f(x) over the box by a global search along every coordinate at once, for an objective
+ * that is nearly a sum of one term for each variable. The lines cross at the base, and a point's
+ * rise is its key less the base's. Each line takes turns between Brent's parabolas and the
+ * bisection of STEP. Baudis and Posik (2015), "Global line search algorithm hybridized with
+ * quadratic interpolation and its extension to separable functions", Proc. GECCO, 257-264. */
 #include <string.h>
+
+#include "solvers/solver.h"
 
 #define MOST_POINTS 400 /* on a line */
 #define MOST_NUMBERS (1 << 21)
@@ -10,16 +13,38 @@
 #define LOCAL_PERIOD 6.0 /* rounds between refinements of a dip that does not promise the best */
 #define DEPTH 0.0068     /* the gain that STEP looks for, as a share of a line's mean rise */
 
-size_t ph_brent_step_configure(ph_brent_step *search, ph_context *context)
+typedef struct ph_brent_step {
+    ph_context *context;
+    const ph_traits *traits;
+    size_t room;     /* points that each line can hold */
+    size_t capacity; /* of a batch */
+    double *base, base_key;
+    bool base_is_scored; /* else it joins several moves, and is a hope */
+    double *best, best_key;
+    /* For each line, its points in order: their places, and their keys less the base's. */
+    uint32_t *counts;
+    size_t longest;
+    double *places, *rises;
+    size_t next_line, asked;
+    uint32_t *lines; /* the line of each row that was asked for */
+    uint64_t rounds, improved_at;
+    double patience;
+} ph_brent_step;
+
+static size_t configure(void *state, const ph_problem *problem)
 {
+    ph_brent_step *search = state;
+    ph_context *context = problem->context;
+    search->traits = problem->traits;
     const size_t n = context->box.dim;
     search->context = context;
     search->room = ph_max_size(8, ph_min_size(MOST_POINTS, MOST_NUMBERS / n));
     return search->capacity = 1 + ph_min_size(n, MOST_LINES_AT_ONCE);
 }
 
-void ph_brent_step_describe(ph_brent_step *search, ph_layout *layout)
+static void describe(void *state, ph_layout *layout)
 {
+    ph_brent_step *search = state;
     const ph_box *box = &search->context->box;
     const size_t n = box->dim, numbers = n * search->room;
     ph_describe_points(layout, "coordinate.base", &search->base, box, 1, 1);
@@ -38,7 +63,6 @@ void ph_brent_step_describe(ph_brent_step *search, ph_layout *layout)
     ph_describe_word(layout, "coordinate.rounds", &search->rounds);
     ph_describe_word(layout, "coordinate.improved_at", &search->improved_at);
     ph_describe_real(layout, "coordinate.patience", &search->patience);
-    ph_describe_flag(layout, "coordinate.done", &search->is_done);
 }
 
 typedef struct {
@@ -67,7 +91,7 @@ static void add_point(ph_brent_step *search, size_t j, double place, double rise
     search->longest = ph_max_size(search->longest, ++search->counts[j]);
 }
 
-void ph_brent_step_start(ph_brent_step *search, const double *x, double key)
+static void cross_lines_at(ph_brent_step *search, const double *x, double key)
 {
     const ph_box *box = &search->context->box;
     for (size_t j = 0; j < box->dim; j++) {
@@ -79,11 +103,14 @@ void ph_brent_step_start(ph_brent_step *search, const double *x, double key)
     search->base_is_scored = true;
 }
 
-void ph_brent_step_resume(ph_brent_step *search, double patience)
+static void start(void *state, const ph_plan *plan)
 {
+    ph_brent_step *search = state;
+    /* What is known of the lines holds while their crossing is the best point. */
+    if (search->longest == 0 || !(search->traits->is_separable || search->best_key <= plan->key))
+        cross_lines_at(search, plan->x, plan->key);
     search->rounds = search->improved_at = 0;
-    search->patience = patience;
-    search->is_done = false;
+    search->patience = plan->patience;
 }
 
 /* Brent's part: the vertex of the parabola over the dip that promises most, or NaN. A dip that is
@@ -160,8 +187,9 @@ static double next_place(const ph_brent_step *search, size_t j)
     return isnan(place) ? place_by_difficulty(box, j, l) : place;
 }
 
-size_t ph_brent_step_ask(ph_brent_step *search, double *points)
+static size_t ask(void *state, double *points)
 {
+    ph_brent_step *search = state;
     const ph_box *box = &search->context->box;
     const size_t bytes = box->stride * sizeof *points;
     search->asked = 0;
@@ -204,8 +232,10 @@ static void retreat(ph_brent_step *search)
     search->base_is_scored = true;
 }
 
-void ph_brent_step_tell(ph_brent_step *search, const ph_batch *batch)
+static bool tell(void *state, const ph_batch *batch, double rival)
 {
+    ph_brent_step *search = state;
+    (void)rival;
     const size_t stride = search->context->box.stride;
     const size_t asked = ph_min_size(search->asked, batch->count);
     if (asked < batch->count)
@@ -233,6 +263,12 @@ void ph_brent_step_tell(ph_brent_step *search, const ph_batch *batch)
     search->base_is_scored = moves < 2;
     if (base_key > earlier_best + rounding)
         retreat(search);
-    search->is_done =
-        asked == 0 || !((double)(search->rounds - search->improved_at) < search->patience);
+    return asked == 0 || !((double)(search->rounds - search->improved_at) < search->patience);
 }
+
+const ph_solver ph_solver_brent_step = {.state_size = sizeof(ph_brent_step),
+                                        .configure = configure,
+                                        .describe = describe,
+                                        .start = start,
+                                        .ask = ask,
+                                        .tell = tell};

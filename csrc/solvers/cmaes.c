@@ -33,6 +33,7 @@ size_t ph_cmaes_affordable_size(const ph_cmaes *es, double evaluations)
 void ph_cmaes_configure(ph_cmaes *es, ph_context *context, size_t capacity, bool is_diagonal)
 {
     es->context = context;
+    es->traits = &ph_no_traits;
     es->capacity = capacity;
     es->is_diagonal = is_diagonal;
     es->size = PH_CMAES_LEAST_SIZE;

@@ -10,18 +10,25 @@
 #define MOST_FAILURES 3
 #define MOST_LEAPS 4
 #define MOST_ROUNDS 12
+#define MOST_DIM 64
 
-size_t ph_integer_newton_configure(ph_integer_newton *lattice, ph_context *context)
+static size_t configure(void *state, const ph_problem *problem)
 {
+    ph_integer_newton *lattice = state;
+    ph_context *context = problem->context;
     const size_t n = context->box.dim;
+    if (context->box.integers == 0 || n > MOST_DIM ||
+        n * n * (ph_constraint_count(context) + 1) > PH_MOST_SCORES)
+        return 0;
     lattice->context = context;
     lattice->constraint_count = ph_constraint_count(context);
     lattice->qp = (ph_qp){.dim = n, .rows = lattice->constraint_count};
     return ph_max_size((n + 1) * (n + 2) / 2, PH_INTEGER_NEWTON_CANDIDATES);
 }
 
-void ph_integer_newton_describe(ph_integer_newton *lattice, ph_layout *layout)
+static void describe(void *state, ph_layout *layout)
 {
+    ph_integer_newton *lattice = state;
     const ph_box *box = &lattice->context->box;
     const size_t n = box->dim, m = lattice->constraint_count, row = box->stride * sizeof(double);
     ph_describe_points(layout, "lattice.centre", &lattice->centre, box, 1, 1);
@@ -46,11 +53,12 @@ void ph_integer_newton_describe(ph_integer_newton *lattice, ph_layout *layout)
         ph_describe_scratch(layout, lattice->candidates, PH_INTEGER_NEWTON_CANDIDATES, row);
 }
 
-void ph_integer_newton_start(ph_integer_newton *lattice, const double *x)
+static void start(void *state, const ph_plan *plan)
 {
+    ph_integer_newton *lattice = state;
     const ph_box *box = &lattice->context->box;
     for (size_t j = 0; j < box->dim; j++)
-        lattice->centre[j] = ph_box_snap(box, j, x[j]);
+        lattice->centre[j] = ph_box_snap(box, j, plan->x[j]);
     lattice->radius = 1;
     lattice->failures = lattice->rounds = lattice->leaps = 0;
     lattice->best_key = PH_KEY_WORST;
@@ -87,8 +95,9 @@ static size_t ask_survey(const ph_integer_newton *lattice, double *points)
     return (size_t)(point - points) / stride + 1;
 }
 
-size_t ph_integer_newton_ask(ph_integer_newton *lattice, double *points)
+static size_t ask(void *state, double *points)
 {
+    ph_integer_newton *lattice = state;
     const ph_box *box = &lattice->context->box;
     if (!lattice->is_surveyed)
         return ask_survey(lattice, points);
@@ -203,12 +212,29 @@ static void read_candidates(ph_integer_newton *lattice, const ph_batch *batch)
     lattice->is_done = reach == 0 || ++lattice->failures >= MOST_FAILURES;
 }
 
-void ph_integer_newton_tell(ph_integer_newton *lattice, const ph_batch *batch)
+static bool tell(void *state, const ph_batch *batch, double rival)
 {
+    ph_integer_newton *lattice = state;
+    (void)rival;
     for (size_t row = 0; row < batch->count; row++)
         lattice->best_key = ph_lesser(batch->key[row], lattice->best_key);
     if (lattice->is_surveyed)
         read_candidates(lattice, batch);
     else
         read_survey(lattice, batch);
+    return lattice->is_done;
 }
+
+static void report(const void *state, ph_report *report)
+{
+    const ph_integer_newton *lattice = state;
+    report->lead = lattice->has_hope ? lattice->hope : NULL;
+}
+
+const ph_solver ph_solver_integer_newton = {.state_size = sizeof(ph_integer_newton),
+                                            .configure = configure,
+                                            .describe = describe,
+                                            .start = start,
+                                            .ask = ask,
+                                            .tell = tell,
+                                            .report = report};

@@ -5,8 +5,8 @@
 #ifndef PH_INTEGER_NEWTON_H
 #define PH_INTEGER_NEWTON_H
 
-#include "base/batch.h"
 #include "base/qp.h"
+#include "solvers/solver.h"
 
 #define PH_INTEGER_NEWTON_CANDIDATES 8
 
@@ -31,13 +31,6 @@ typedef struct ph_integer_newton {
         promises[PH_INTEGER_NEWTON_CANDIDATES]; /* steps, and the model's value of each */
     size_t found, nodes_left;
 } ph_integer_newton;
-
-/* Returns the largest batch. */
-size_t ph_integer_newton_configure(ph_integer_newton *lattice, ph_context *context);
-void ph_integer_newton_describe(ph_integer_newton *lattice, ph_layout *layout);
-void ph_integer_newton_start(ph_integer_newton *lattice, const double *x);
-size_t ph_integer_newton_ask(ph_integer_newton *lattice, double *points);
-void ph_integer_newton_tell(ph_integer_newton *lattice, const ph_batch *batch);
 
 /* integer_newton_branch.c: fills `candidates`, the best first. */
 void ph_integer_newton_find_candidates(ph_integer_newton *lattice);

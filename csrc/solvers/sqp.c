@@ -13,8 +13,18 @@
 #define ROUGH_SLACK 15.0      /* with this many to spare */
 #define CROSS_REFUND 0.22     /* of a step across a kink, for each new best value */
 
-size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context)
+#define MOST_DIM 1500
+#define MOST_JACOBIAN 4000000
+
+static size_t configure(void *state, const ph_problem *problem)
 {
+    ph_sqp *sqp = state;
+    ph_context *context = problem->context;
+    const size_t n = context->box.dim;
+    if (context->box.integers == n || n > MOST_DIM ||
+        n * ph_constraint_count(context) > MOST_JACOBIAN)
+        return 0;
+    sqp->traits = problem->traits;
     sqp->context = context;
     sqp->constraint_count = ph_constraint_count(context);
     sqp->qp = (ph_qp){.dim = context->box.dim, .rows = sqp->constraint_count};
@@ -29,8 +39,9 @@ static void describe_point(ph_sqp *sqp, ph_sqp_point *point, ph_layout *layout)
     ph_describe_real(layout, "sqp.value", &point->value);
 }
 
-void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
+static void describe(void *state, ph_layout *layout)
 {
+    ph_sqp *sqp = state;
     const size_t n = sqp->context->box.dim, stride = ph_stride(n), m = sqp->constraint_count;
     describe_point(sqp, &sqp->at, layout);
     describe_point(sqp, &sqp->found, layout);
@@ -58,7 +69,6 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     ph_describe_real(layout, "sqp.crossings", &sqp->crossings);
     ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
     ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
-    ph_describe_real(layout, "sqp.first_key", &sqp->first_key);
     ph_describe_word(layout, "sqp.trials", &sqp->trials);
     ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
     ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
@@ -69,14 +79,16 @@ void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout)
     sqp->change = ph_describe_scratch(layout, sqp->change, stride, sizeof(double));
 }
 
-void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening)
+static void start(void *state, const ph_plan *plan)
 {
+    ph_sqp *sqp = state;
+    const double *x = plan->x;
     const size_t bytes = sqp->context->box.stride * sizeof *x;
     memmove(sqp->at.x, x, bytes);
     memset(sqp->step, 0, bytes);
     memset(sqp->penalties, 0, sqp->constraint_count * sizeof(double));
-    sqp->has_curvature &= opening == PH_KEPT;
-    sqp->measures_stiffness = opening == PH_MEASURED;
+    sqp->has_curvature &= plan->curvature == PH_CURVATURE_KEPT;
+    sqp->measures_stiffness = plan->curvature == PH_CURVATURE_MEASURED;
     for (size_t j = 0; j < sqp->context->box.dim; j++)
         sqp->stiffness[j] = 1;
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
@@ -86,8 +98,9 @@ void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening)
     sqp->iterations = sqp->all_trials = 0;
 }
 
-size_t ph_sqp_ask(ph_sqp *sqp, double *points)
+static size_t ask(void *state, double *points)
 {
+    ph_sqp *sqp = state;
     const ph_box *box = &sqp->context->box;
     if (!sqp->is_searching)
         return ph_sqp_ask_gradient(sqp, points);
@@ -190,17 +203,41 @@ static void accept(ph_sqp *sqp, double rival)
         stumble(sqp);
 }
 
-void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival)
+static bool tell(void *state, const ph_batch *batch, double rival)
 {
-    if (!sqp->is_scored)
-        sqp->first_key = batch->key[0];
+    ph_sqp *sqp = state;
     if (!sqp->is_searching) {
         tell_gradient(sqp, batch);
-        return;
+        return sqp->is_done;
     }
     const ph_sqp_verdict verdict = ph_sqp_judge_trial(sqp, batch);
     if (verdict == PH_STEP_FOUND)
         accept(sqp, rival);
     else if (verdict == PH_NO_STEP)
         stumble(sqp);
+    return sqp->is_done;
 }
+
+static void report(const void *state, ph_report *report)
+{
+    const ph_sqp *sqp = state;
+    const double trials = (double)sqp->all_trials / ((double)sqp->iterations + 1);
+    report->x = sqp->at.x;
+    report->key = sqp->at.key;
+    report->radius = 0;
+    for (size_t j = 0; j < sqp->context->box.dim; j++)
+        report->radius = ph_greater(fabs(sqp->step[j]), report->radius);
+    report->roughness = ph_clamp((trials - ph_tuned.smooth_trials) / ph_tuned.rough_trials, 0, 1);
+    report->has_converged = sqp->has_converged;
+}
+
+static const double *hessian_factor(void *state) { return ph_sqp_hessian_factor(state); }
+
+const ph_solver ph_solver_sqp = {.state_size = sizeof(ph_sqp),
+                                 .configure = configure,
+                                 .describe = describe,
+                                 .start = start,
+                                 .ask = ask,
+                                 .tell = tell,
+                                 .report = report,
+                                 .hessian_factor = hessian_factor};

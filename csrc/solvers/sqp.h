@@ -4,16 +4,13 @@
 #ifndef PH_SQP_H
 #define PH_SQP_H
 
-#include "base/batch.h"
 #include "base/qp.h"
+#include "solvers/solver.h"
 
 #define PH_SQP_WINDOW 8
 
 /* Each is tried when the one before finds no way down. */
 typedef enum { PH_FORWARD, PH_CENTRAL, PH_COARSE } ph_differences;
-
-/* What a run assumes of the curvature at first. */
-typedef enum { PH_ROUND, PH_MEASURED, PH_KEPT } ph_sqp_opening;
 
 typedef struct ph_sqp_point {
     double *x, *constraints;
@@ -22,6 +19,7 @@ typedef struct ph_sqp_point {
 
 typedef struct ph_sqp {
     ph_context *context;
+    ph_traits *traits;
     size_t constraint_count;
     ph_sqp_point at;
     bool is_scored;     /* `at` has its values */
@@ -42,7 +40,6 @@ typedef struct ph_sqp {
     double found_merit, found_length; /* the length is 0 until a trial is good enough */
     uint64_t trials, all_trials, iterations;
     double gains[PH_SQP_WINDOW];
-    double first_key;
     double least_value; /* of the run */
     double crossings;   /* steps that were forced over a kink, less a share for each true gain */
     bool is_done;
@@ -52,13 +49,6 @@ typedef struct ph_sqp {
     double *factor, *work, *change;
 } ph_sqp;
 
-/* Returns the largest batch. */
-size_t ph_sqp_configure(ph_sqp *sqp, ph_context *context);
-void ph_sqp_describe(ph_sqp *sqp, ph_layout *layout);
-void ph_sqp_start(ph_sqp *sqp, const double *x, ph_sqp_opening opening);
-size_t ph_sqp_ask(ph_sqp *sqp, double *points);
-/* The run gives up once it has no hope of beating the key `rival`. */
-void ph_sqp_tell(ph_sqp *sqp, const ph_batch *batch, double rival);
 /* The Cholesky factor of the Hessian that was learned, or NULL. It lasts until the next call. */
 const double *ph_sqp_hessian_factor(ph_sqp *sqp);
 

@@ -1,0 +1,215 @@
+/* The scheduler behind `auto`: a portfolio of solvers that fail in different ways, and share what
+ * they find. Huberman, Lukose and Hogg (1997), "An economics approach to hard computational
+ * problems", Science 275.
+ *
+ *   solvers.h   the table of solvers
+ *   starts.c    the table of the ways to start a run, with hops.c
+ *   opening.c   which runs come first
+ *   turns.c     which run comes next, by the shares of shares.c
+ *   slots.c     holds the runs
+ *   batches.c   turns their generations into batches
+ *   outcomes.c  learns from each run that ends
+ */
+#ifndef PH_SCHEDULER_H
+#define PH_SCHEDULER_H
+
+#include "auto/solvers.h"
+
+#define PH_SOLVER_BYTES 4096 /* of a solver's struct; its arrays are apart from that */
+
+typedef struct ph_scheduler ph_scheduler;
+
+/* A slot holds one run at a time. The run's generation may be spread over several batches. */
+typedef struct ph_slot {
+    const ph_solver *solver;
+    ph_solver_id solver_id;
+    size_t capacity; /* 0 if the solver is switched off, or cannot work on this problem */
+    ph_problem problem;
+
+    bool is_running;
+    size_t rule; /* by which it started */
+    double spent, first_key, best_key, record_before;
+    double slice_start, slice_record, largest_gain;
+    ph_batch rows;
+    size_t returned;      /* rows that have their scores */
+    size_t lent, lent_at; /* rows in the open batch, and where */
+
+    union {
+        unsigned char bytes[PH_SOLVER_BYTES];
+        double number;
+        void *pointer;
+    } state;
+} ph_slot;
+
+/* The rows of the table in starts.c. */
+typedef enum {
+    PH_START_SAMPLE,
+    PH_START_WIDE,
+    PH_START_EVOLVE,
+    PH_START_SEGMENTS,
+    PH_START_NARROW,
+    PH_START_DESCEND,
+    PH_START_NEARBY,
+    PH_START_HOP,
+    PH_START_LINES,
+    PH_START_LATTICE,
+    PH_START_POLISH,
+    PH_NAMED_RULES,
+    PH_MOST_RULES = PH_NAMED_RULES + PH_SOLVER_COUNT,
+    PH_NO_RULE = PH_MOST_RULES
+} ph_rule_id;
+
+/* A way to start a run. */
+typedef struct ph_rule {
+    ph_solver_id solver;
+    size_t slot; /* which of the solver's */
+    /* Changes what it wants in `plan`, which arrives with the queued point if there is one, else
+     * with a random point for a global rule and the best point for any other. May be NULL. */
+    void (*plan)(ph_scheduler *scheduler, ph_plan *plan);
+    /* Its claim on the evaluations, by what the problem has shown. NULL for none: it runs only when
+     * it is queued. */
+    double (*weight)(const ph_scheduler *scheduler);
+    /* What its next run is expected to cost. If NULL, what the last one did. */
+    double (*cost)(const ph_scheduler *scheduler, ph_rule_id id);
+    /* Called when its run has ended. May be NULL. */
+    void (*learn)(ph_scheduler *scheduler, const ph_slot *slot);
+    bool is_global;  /* it needs no best point */
+    bool is_long;    /* its population runs for many turns, and fills up other runs' batches */
+    bool is_short;   /* it runs to its end before any other */
+    bool is_descent; /* it ends at a local optimum, to the last digit that it can reach */
+    bool is_sharing; /* it builds on other runs' optima, which the user can forbid */
+} ph_rule;
+
+/* What the runs of one rule have cost and brought. */
+typedef struct ph_account {
+    double spent, last_cost, runs;
+    double best_key;
+    double credit; /* for recent records, from 0 to 1 */
+} ph_account;
+
+/* The last time that a descent worked on the best point. */
+typedef struct ph_polish {
+    double record, evaluations; /* when it ended */
+    double failures;            /* in a row, on a rough surface */
+    bool has_converged;
+    bool is_urgent; /* the best point came from outside */
+} ph_polish;
+
+/* A run that goes before those that have shares. */
+typedef struct ph_queue {
+    size_t rule; /* or PH_NO_RULE */
+    bool has_point;
+    double *point;
+} ph_queue;
+
+struct ph_scheduler {
+    ph_context *context;
+    size_t capacity, batch_size, least_size;
+    bool shares;
+    ph_rule rules[PH_MOST_RULES];
+    size_t rule_count;
+    size_t first_slot[PH_SOLVER_COUNT];
+
+    ph_archive archive;
+    ph_traits traits;
+    ph_elite optima; /* where descents have ended */
+    ph_account accounts[PH_MOST_RULES];
+    ph_polish polish;
+    ph_queue queue;
+    size_t lead;           /* the slot whose run has the turn */
+    double idle_places;    /* in groups of workers, so far */
+    double hop_reach;      /* in widths: about the distance to the next optimum */
+    bool is_shaped_hop;    /* the last hop went by `hop_reach` */
+    double lattice_record; /* the record that the lattice search last began from */
+    double *point, *work;  /* scratch: the point of a start, and a row for any use */
+
+    ph_slot slots[PH_SLOT_COUNT];
+};
+
+/* slots.c. `is_wanted` has a flag for each solver. */
+void ph_configure_slots(ph_scheduler *scheduler, const bool *is_wanted, bool uses_models);
+void ph_describe_slots(ph_scheduler *scheduler, ph_layout *layout);
+/* Where the slot's run stands. Its point is in the box's own scale, and lasts as `work` does. */
+ph_report ph_slot_report(ph_scheduler *scheduler, const ph_slot *slot);
+
+/* batches.c */
+void ph_scheduler_ask(ph_scheduler *scheduler, ph_batch *batch);
+void ph_scheduler_tell(ph_scheduler *scheduler, const ph_batch *batch);
+
+/* turns.c: each returns a slot with a run. */
+ph_slot *ph_choose_lead(ph_scheduler *scheduler);
+/* NULL if every slot that could help has rows in the batch already. */
+ph_slot *ph_choose_filler(ph_scheduler *scheduler);
+
+/* shares.c */
+bool ph_can_start(const ph_scheduler *scheduler, ph_rule_id id);
+/* The rule's part of all evaluations, as things stand. */
+double ph_share_of(const ph_scheduler *scheduler, ph_rule_id id);
+/* A factor for a global rule, by how the best value that it has reached ranks among theirs. */
+double ph_rank_factor(const ph_scheduler *scheduler, ph_rule_id id);
+/* Of the rules that `admits`, or of all if that is NULL, the one that is furthest behind its share.
+ * PH_START_SAMPLE if none can run. */
+ph_rule_id ph_most_due(const ph_scheduler *scheduler, bool (*admits)(const ph_rule *rule));
+
+/* starts.c and hops.c */
+void ph_configure_rules(ph_scheduler *scheduler);
+/* Starts a run by the rule, from `point` unless that is NULL. */
+void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point);
+void ph_plan_hop(ph_scheduler *scheduler, ph_plan *plan);
+void ph_learn_from_hop(ph_scheduler *scheduler, const ph_slot *slot);
+
+/* opening.c. The second is called whenever a run has ended, and may queue another. */
+void ph_begin_opening(ph_scheduler *scheduler);
+void ph_continue_opening(ph_scheduler *scheduler, const ph_slot *ended);
+
+/* outcomes.c */
+/* Whether the run is closing in on the optimum that a descent has reached already. */
+bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot);
+void ph_close_run(ph_scheduler *scheduler, ph_slot *slot);
+
+/* turns.c. `point` is copied, and may be NULL. */
+void ph_queue_run(ph_scheduler *scheduler, ph_rule_id id, const double *point);
+
+static inline size_t ph_slot_index(const ph_scheduler *scheduler, size_t rule)
+{
+    return scheduler->first_slot[scheduler->rules[rule].solver] + scheduler->rules[rule].slot;
+}
+
+/* The best key so far, and its point. */
+static inline double ph_record(const ph_scheduler *scheduler)
+{
+    return ph_elite_best_key(&scheduler->archive.best);
+}
+
+static inline const double *ph_record_point(const ph_scheduler *scheduler)
+{
+    return ph_elite_point(&scheduler->archive.best, 0);
+}
+
+static inline double ph_dimension(const ph_scheduler *scheduler)
+{
+    return (double)scheduler->context->box.dim;
+}
+
+static inline bool ph_is_clearly_better(const ph_scheduler *scheduler, double key, double other)
+{
+    const double error = other < PH_KEY_INFEASIBLE ? ph_traits_error(&scheduler->traits, other) : 0;
+    return key < other - ph_greater(1e-11 * fabs(other), 3 * error);
+}
+
+static inline bool ph_set_a_record(const ph_scheduler *scheduler, const ph_slot *slot)
+{
+    return ph_is_clearly_better(scheduler, slot->best_key, slot->record_before);
+}
+
+static inline bool ph_by_chance(ph_scheduler *scheduler, double chance)
+{
+    return ph_rng_uniform(&scheduler->context->rng) < chance;
+}
+
+static inline size_t ph_round_up(size_t count, size_t group)
+{
+    return (count + group - 1) / group * group;
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* Every number of `auto` and its solvers that was found by experiment, with the range in which
+ * benchmarks/tune.py may move it. Radii are in widths of the box, populations in multiples of the
+ * least, and costs in evaluations for each dimension. */
+#ifndef PH_TUNED_H
+#define PH_TUNED_H
+
+/* clang-format off */
+#define PH_TUNED(X) \
+    /* The weight of each way to start, and the factors on it. */ \
+    X(wide_weight,          3.5,    0.5,   20) \
+    X(evolve_weight,        1.4,    0.2,   10) \
+    X(segments_weight,      1.8,    0.2,   10) \
+    X(narrow_weight,        0.83,   0.1,   10) \
+    X(descend_weight,       1.4,    0.2,   10) \
+    X(nearby_weight,        0.57,   0.1,   10) \
+    X(hop_weight,           1.5,    0.2,   10) \
+    X(lines_weight,         0.25,   0.05,  2) \
+    X(separable_weight,     5.3,    1,     50) \
+    X(lattice_weight,       0.72,   0.1,   10) \
+    X(rough_descent,        0.24,   0.02,  1) \
+    X(rough_local,          2.4,    1,     10) \
+    X(noisy_wide,           1.6,    1,     10) \
+    X(noisy_local,          0.23,   0.01,  1) \
+    X(integer_de,           1.8,    0.3,   10) \
+    X(constrained_de,       2.0,    0.5,   10) \
+    X(constrained_cmaes,    0.4,    0.05,  2) \
+    X(first_rank,           2.4,    1,     10)    /* for the global start with the best value */ \
+    X(rank_fall,            0.64,   0.3,   1)     /* for each one that is better */ \
+    X(credit_boost,         3.3,    0.5,   20)    /* added at full credit */ \
+    X(credit_rate,          0.68,   0.1,   0.95)  /* the share of all credit that a record takes */ \
+    /* Turns. */ \
+    X(foresight,            0.27,   0.05,  1)     /* of a run's cost, charged before it begins */ \
+    X(stickiness,           0.72,   0.1,   1)     /* of a long run's cost, forgiven until it ends */ \
+    X(slice,                180,    30,    1000)  /* the cost of a turn, */ \
+    X(slice_share,          0.11,   0.02,  0.5)   /* or its share of all evaluations so far */ \
+    X(significant_gain,     0.014,  0.001, 0.3)   /* of a run's largest: what keeps the turn */ \
+    X(polish_gap,           5.9,    1,     30)    /* between polishes, in their cost, */ \
+    X(polish_share,         0.13,   0.02,  0.5)   /* or as a share of all evaluations so far */ \
+    X(polish_backoff,       0.61,   0.05,  5)     /* widens the gap after failures */ \
+    X(last_polish,          3.5,    1,     10)    /* its cost times this is kept for the end */ \
+    /* Starts of CMA-ES. */ \
+    X(wide_delay,           99,     10,    500) \
+    X(wide_allowance,       0.76,   0.3,   1)     /* of the evaluations that are left */ \
+    X(wide_first_size,      3.4,    1,     10) \
+    X(wide_growth,          3.2,    1.5,   6) \
+    X(wide_radius,          0.12,   0.05,  0.35) \
+    X(wide_amid_optima,     0.32,   0.05,  0.9)   /* the chance that it begins there, */ \
+    X(wide_at_best,         0.7,    0.1,   0.95)  /* or else at the best point */ \
+    X(first_radius,         0.14,   0.03,  0.3) \
+    X(narrow_radius,        0.036,  0.01,  0.2)   /* at the most, */ \
+    X(nearby_radius,        0.11,   0.02,  0.3) \
+    X(radius_decades,       1.25,   0.5,   3)     /* and down by this many decades, */ \
+    X(rough_decades,        1.5,    0.1,   3)     /* or this many more on a rough surface */ \
+    X(nearby_growth,        4.6,    1.5,   10) \
+    /* Starts of DE. */ \
+    X(evolve_first_cost,    600,    100,   2000) \
+    X(segments_first_cost,  860,    100,   2000) \
+    X(de_growth,            7.1,    2,     15)    /* of the cost, from one run to the next */ \
+    X(evolve_generations,   300,    50,    1000)  /* that the cost buys at first, in 10-D */ \
+    X(segments_generations, 59,     10,    200)   /* for each dimension */ \
+    /* Starts of descents. The first three are chances. */ \
+    X(measure_curvature,    0.34,   0.05,  0.95) \
+    X(hop_by_optima,        0.43,   0.1,   0.9) \
+    X(hop_in_shape,         0.51,   0.1,   0.9) \
+    X(hop_radius,           0.18,   0.03,  0.5) \
+    X(hop_growth,           1.3,    1.05,  2) \
+    X(hop_shrinkage,        0.86,   0.5,   0.98) \
+    X(separable_patience,   39,     10,    100)   /* rounds of the coordinate search */ \
+    X(lines_patience,       8.6,    2,     30) \
+    /* Traits. */ \
+    X(nearly_separable,     0.11,   0.01,  0.5)   /* of the values' spread, that does not add up */ \
+    X(smooth_trials,        3.1,    1.5,   6)     /* for each step of SQP, at the most, */ \
+    X(rough_trials,         1.3,    0.3,   5)     /* and as many more on a rough surface */ \
+    X(roughness_rate,       0.24,   0.05,  0.8) \
+    X(settled_radius,       0.00064, 1e-5, 0.01)  /* at which a population has chosen its optimum */
+/* clang-format on */
+
+typedef struct ph_tuning {
+#define PH_TUNED_FIELD(name, value, least, most) double name;
+    PH_TUNED(PH_TUNED_FIELD)
+} ph_tuning;
+
+/* Only the tuner's own build can change them. */
+#ifdef PH_TUNABLE
+#include "pyhybrid.h"
+extern PH_API ph_tuning ph_tuned;
+#else
+extern const ph_tuning ph_tuned;
+#endif
+
+#endif

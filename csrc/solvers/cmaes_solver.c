@@ -1,0 +1,72 @@
+/* CMA-ES and its quadratic model, as a solver of `auto`. */
+#include "solvers/cmaes_model.h"
+#include "solvers/solver.h"
+
+#define MOST_FULL_DIM 100 /* a full covariance takes too long to learn beyond this */
+
+typedef struct {
+    const ph_problem *problem;
+    ph_cmaes es;
+    ph_cmaes_model model;
+} cmaes_state;
+
+static size_t configure(void *state, const ph_problem *problem)
+{
+    cmaes_state *cma = state;
+    const size_t capacity = ph_problem_most_size(problem);
+    cma->problem = problem;
+    ph_cmaes_configure(&cma->es, problem->context, capacity,
+                       problem->context->box.dim > MOST_FULL_DIM);
+    cma->es.traits = problem->traits;
+    ph_cmaes_model_configure(&cma->model, &cma->es, problem->uses_models);
+    return capacity;
+}
+
+static void describe(void *state, ph_layout *layout)
+{
+    cmaes_state *cma = state;
+    ph_cmaes_describe(&cma->es, layout);
+    ph_cmaes_model_describe(&cma->model, layout);
+}
+
+static void start(void *state, const ph_plan *plan)
+{
+    cmaes_state *cma = state;
+    size_t size = ph_min_size(plan->size, ph_cmaes_affordable_size(&cma->es, plan->evaluations));
+    size = ph_max_size(cma->problem->least_size, size - size % PH_WORKER_GROUP);
+    ph_cmaes_start(&cma->es, plan->x, plan->radius, size);
+}
+
+static size_t ask(void *state, double *points)
+{
+    return ph_cmaes_model_ask(&((cmaes_state *)state)->model, points);
+}
+
+static bool tell(void *state, const ph_batch *batch, double rival)
+{
+    cmaes_state *cma = state;
+    ph_cmaes_model_tell(&cma->model, batch);
+    ph_cmaes_tell(&cma->es, batch, rival);
+    return cma->es.is_done;
+}
+
+static void report(const void *state, ph_report *report)
+{
+    const ph_cmaes *es = &((const cmaes_state *)state)->es;
+    const ph_box *box = &es->context->box;
+    report->radius = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        es->work[j] = ph_box_clamp(box, j, es->mean[j]);
+        if (!box->is_integer[j])
+            report->radius = ph_greater(ph_cmaes_deviation(es, j) / box->width[j], report->radius);
+    }
+    report->x = es->work;
+}
+
+const ph_solver ph_solver_cmaes = {.state_size = sizeof(cmaes_state),
+                                   .configure = configure,
+                                   .describe = describe,
+                                   .start = start,
+                                   .ask = ask,
+                                   .tell = tell,
+                                   .report = report};
