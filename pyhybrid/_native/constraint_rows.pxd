@@ -1,12 +1,16 @@
 cimport numpy as cnp
 
 
+cdef bint read_floats(object returned, double *values, size_t size)
+cdef list calls_of(list parts)
+cdef list call_each(list calls, const double *x, size_t dim)
+
+
 cdef class ConstraintRows:
     cdef readonly list parts
-    cdef readonly size_t width
-    cdef list calls, sizes
+    cdef readonly size_t width, inequalities, equalities
+    cdef list sizes
     cdef size_t size
     cdef cnp.ndarray source, limit, sign
 
-    cdef list call_at(self, const double *x, size_t dim)
-    cdef int write_row(self, list outputs, double *row) except -1
+    cdef int write_row(self, list outputs, double *row, size_t gap) except -1

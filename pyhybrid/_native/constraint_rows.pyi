@@ -4,8 +4,15 @@ from pyhybrid._objective.constraints import Constraint
 class ConstraintRows:
     parts: list[Constraint]
     width: int
+    inequalities: int
+    equalities: int
     def __init__(
-        self, parts: list[Constraint], source: object, limit: Floats, sign: Floats
+        self,
+        parts: list[Constraint],
+        inequalities: int,
+        source: object,
+        limit: Floats,
+        sign: Floats,
     ) -> None: ...
     def call(self, x: Floats) -> list[object]: ...
     def row(self, outputs: list[object]) -> Floats: ...

@@ -38,26 +38,32 @@ cdef bint read_floats(object returned, double *values, size_t size):
     return True
 
 
+cdef list calls_of(list parts):
+    return [(part.fun, part.args) for part in parts]
+
+
+cdef list call_each(list calls, const double *x, size_t dim):
+    cdef list outputs = []
+    for fun, args in calls:
+        own = copied_vector(x, dim)
+        outputs.append(fun(own, *args) if args else fun(own))
+    return outputs
+
+
 cdef class ConstraintRows:
     """Column k of a row is ``(values[source[k]] - limit[k]) * sign[k]``, of all parts' values."""
 
-    def __init__(self, list parts not None, source, limit, sign):
+    def __init__(self, list parts not None, size_t inequalities, source, limit, sign):
         self.parts = parts
-        self.calls = [(part.fun, part.args) for part in parts]
         self.sizes = [part.size for part in parts]
         self.size = sum(self.sizes)
         self.source = np.arange(self.size, dtype=np.intp)[source]  # so each is in range
         self.width = len(self.source)
+        self.inequalities, self.equalities = inequalities, self.width - inequalities
         self.limit, self.sign = limit, sign
 
-    cdef list call_at(self, const double *x, size_t dim):
-        cdef list outputs = []
-        for fun, args in self.calls:
-            own = copied_vector(x, dim)
-            outputs.append(fun(own, *args) if args else fun(own))
-        return outputs
-
-    cdef int write_row(self, list outputs, double *row) except -1:
+    cdef int write_row(self, list outputs, double *row, size_t gap) except -1:
+        """Leave `gap` columns free between the inequalities and the equalities."""
         gathered = new_vector(self.size, cnp.NPY_DOUBLE)
         cdef double *values = <double *>cnp.PyArray_DATA(gathered)
         cdef size_t at = 0, size, k
@@ -73,15 +79,15 @@ cdef class ConstraintRows:
         cdef const double *limit = doubles(self.limit, self.width)
         cdef const double *sign = doubles(self.sign, self.width)
         for k in range(self.width):
-            row[k] = (values[source[k]] - limit[k]) * sign[k]
+            row[k if k < self.inequalities else k + gap] = (values[source[k]] - limit[k]) * sign[k]
         return 0
 
     def call(self, x) -> list:
         """Run the user's code, and return each part's output."""
         point = np.ascontiguousarray(x, dtype=float)
-        return self.call_at(doubles(point, point.size), point.size)
+        return call_each(calls_of(self.parts), doubles(point, point.size), point.size)
 
     def row(self, list outputs not None) -> cnp.ndarray:
         row = new_vector(self.width, cnp.NPY_DOUBLE)
-        self.write_row(outputs, doubles(row, self.width))
+        self.write_row(outputs, doubles(row, self.width), 0)
         return row

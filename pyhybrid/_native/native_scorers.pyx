@@ -24,12 +24,10 @@ cdef class BuiltinScorer(Scorer):
     cdef NativeFunction function
     cdef uint64_t seed
 
-    def __init__(
-        self, NativeFunction function not None, uint64_t seed, constraints, bint skips_errors
-    ):
-        Scorer.__init__(self, constraints, skips_errors)
+    def __init__(self, problem, NativeFunction function not None):
+        Scorer.__init__(self, problem)
         self.function = function
-        self.seed = seed
+        self.seed = problem.seed
 
     cdef object call(self, const Rows *rows, size_t i):
         cdef const double *x = rows.points + i * rows.stride
@@ -41,7 +39,7 @@ cdef class BuiltinScorer(Scorer):
         return value
 
     cdef c.ph_status drive(self, double seconds, unsigned flags) noexcept:
-        if self.width:
+        if self.calls:
             return Scorer.drive(self, seconds, flags)
         with nogil:
             return c.ph_run_function(self.optimizer, self.function.pointer, seconds, flags)
@@ -59,8 +57,9 @@ cdef class CompiledScorer(Scorer):
     cdef object raised
     cdef bint has_raised
 
-    def __init__(self, compiled, size_t dim, constraints, bint skips_errors):
-        Scorer.__init__(self, constraints, skips_errors)
+    def __init__(self, problem, compiled):
+        Scorer.__init__(self, problem)
+        cdef size_t dim = problem.dim
         self.compiled = compiled
         self.address = <void *><uintptr_t>compiled.address
         self.data = <void *><uintptr_t>compiled.data
@@ -118,13 +117,13 @@ cdef class CompiledScorer(Scorer):
         return rows.count
 
     cdef size_t score(self, Rows *rows) noexcept:
-        if self.width:
+        if self.calls:
             return Scorer.score(self, rows)
         with nogil:
             return self.score_unconstrained(rows)
 
     cdef c.ph_status drive(self, double seconds, unsigned flags) noexcept:
-        if self.width:
+        if self.calls:
             return Scorer.drive(self, seconds, flags)
         with nogil:
             return c.ph_run_batches(self.optimizer, score_compiled, <void *>self, seconds, flags)

@@ -8,7 +8,7 @@ from pyhybrid cimport capi as c
 from pyhybrid._native.arrays cimport doubles, new_matrix, new_vector
 from pyhybrid._native.scorer cimport Rows, Scorer
 
-from pyhybrid._objective.returned import many_values
+from pyhybrid._objective.returned import many_rows, many_values
 
 cnp.import_array()
 
@@ -37,10 +37,10 @@ cdef class PointScorer(Scorer):
     cdef void *dtype
     cdef int flags
 
-    def __init__(self, fun, tuple args not None, constraints, bint skips_errors):
-        Scorer.__init__(self, constraints, skips_errors)
+    def __init__(self, problem, fun):
+        Scorer.__init__(self, problem)
         self.fun = fun
-        self.args = args
+        self.args = problem.args
 
     cdef inline bint can_reuse(self, size_t dim) noexcept:
         """Whether no reference, view or weak reference to `x` is left, and it is as it was made."""
@@ -81,17 +81,17 @@ cdef class BatchScorer(Scorer):
 
     cdef object fun
     cdef tuple args
-    cdef list values  # of the batch in hand, or None if its call raised
+    cdef object batch  # what each row in hand gave, or None if the call raised
 
-    def __init__(self, fun, tuple args not None, constraints, bint skips_errors):
-        Scorer.__init__(self, constraints, skips_errors)
+    def __init__(self, problem, fun):
+        Scorer.__init__(self, problem)
         self.fun = fun
-        self.args = args
+        self.args = problem.args
 
     cdef object call(self, const Rows *rows, size_t i):
-        if self.values is None:
+        if self.batch is None:
             return self.fun(copy_rows(rows, i, 1), *self.args)
-        return self.values[i]
+        return self.batch[i]
 
     cdef object call_batch(self, const Rows *rows):
         """Return the rows' values, or None if they must be tried one by one."""
@@ -103,17 +103,19 @@ cdef class BatchScorer(Scorer):
             if self.skips_errors:
                 return None
             raise
-        return many_values(returned, rows.count)
+        if self.is_one_value:
+            return many_values(returned, rows.count)
+        return many_rows(returned, rows.count, self.problem.noun, self.returned)
 
     cdef size_t score(self, Rows *rows) noexcept:
         cdef size_t scored = 0
         try:
             values = self.call_batch(rows)
-            if values is not None and not self.width:
+            if values is not None and self.is_one_value and not self.calls:
                 memcpy(rows.values, doubles(values, rows.count), rows.count * sizeof(double))
                 return rows.count
             # No deadline here: values that have been paid for must be counted.
-            self.values = None if values is None else values.tolist()
+            self.batch = values
             while scored < rows.count:
                 self.score_row(rows, scored)
                 scored += 1

@@ -1,19 +1,21 @@
 """Turns constraints, ours and SciPy's, into a row of g <= 0 and then h = 0 for each point."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pyhybrid._inputs.checks import Floats, as_floats, real_array, real_number, show
+from pyhybrid._inputs.checks import Flags, Floats, real_array, real_number, show
 from pyhybrid._inputs.space import Space
 from pyhybrid._native.constraint_rows import ConstraintRows
+from pyhybrid._native.registry import MAX_CONSTRAINTS
+from pyhybrid._objective.returned import as_numbers
 
 _UNKNOWN = -1
-_PROBES = 200
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -27,12 +29,33 @@ class Constraint:
     upper: Floats
     args: tuple[object, ...] = ()
     size: int = _UNKNOWN
+    keep_feasible: Flags | None = None  # for all its values or for each; None if for none
+    is_linear: bool = False  # so `fun` is ours, and takes numbers even if the variables have names
 
     def values(self, returned: object) -> Floats:
-        array = as_floats(returned)
+        array = as_numbers(returned)
         if array is None:
             raise TypeError(f"{self.name} must return real numbers, but returned {show(returned)}")
         return array.ravel()
+
+    def can_have(self, size: object) -> bool:
+        """Whether a file is to be believed that says so many values."""
+        is_count = type(size) is int and 0 <= size <= MAX_CONSTRAINTS
+        return is_count and self.size in (_UNKNOWN, size) and self.lower.size in (1, size)
+
+    def size_of(self, returned: Any) -> int:
+        """Check the first output of `fun`, and count its values."""
+        size = self.values(returned).size
+        # Against a limit of 0, True could be meant either way.
+        is_about_zero = (self.lower == 0).all() or (self.upper == 0).all()
+        with suppress(Exception):  # a tensor that NumPy cannot read
+            returned = np.asarray(returned)
+        if is_about_zero and isinstance(returned, np.ndarray) and returned.dtype == bool:
+            raise TypeError(
+                f"{self.name} returned {show(returned.tolist())}, but must return numbers: for "
+                "a <= b, return a - b"
+            )
+        return size
 
 
 def _times(matrix: Any, x: Floats) -> object:
@@ -41,6 +64,25 @@ def _times(matrix: Any, x: Floats) -> object:
 
 def _as_one_row(fun: Callable[..., object], x: Floats, *args: object) -> object:
     return fun(x[np.newaxis], *args)
+
+
+class PointOrRow:
+    """A constraint beside a vectorized objective, which may be written for a point or for rows."""
+
+    def __init__(self, fun: Callable[..., object]) -> None:
+        self._fun = fun
+        self._settled: Callable[..., object] | None = None
+
+    def __call__(self, x: Floats, *args: object) -> object:
+        if self._settled:
+            return self._settled(x, *args)
+        try:
+            returned = self._fun(x.copy(), *args)
+            self._settled = self._fun
+        except IndexError:  # as from X[:, 0] or X.sum(axis=1)
+            returned = _as_one_row(self._fun, x, *args)
+            self._settled = partial(_as_one_row, self._fun)
+        return returned
 
 
 def _limits(name: str, lb: object, ub: object) -> tuple[Floats, Floats]:
@@ -62,7 +104,8 @@ def _read_dict(name: str, given: Mapping[str, Any]) -> Constraint:
             f"{name} needs a 'type' of 'eq' or 'ineq' and a callable 'fun', but is {show(given)}"
         )
     args = given.get("args", ())
-    args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    is_sequence = isinstance(args, tuple | list) or (isinstance(args, np.ndarray) and args.ndim)
+    args = tuple(args) if is_sequence else (args,)
     # SciPy's "ineq" means fun(x) >= 0.
     return Constraint(name, given["fun"], *_limits(name, 0, 0 if kind == "eq" else np.inf), args)
 
@@ -73,17 +116,18 @@ def _read_linear(name: str, given: Any, dim: int) -> Constraint:
     if matrix.ndim != 2 or matrix.shape[1] != dim:
         raise ValueError(f"{name}.A must have {dim} columns, but has shape {matrix.shape}")
     limits = _limits(name, given.lb, given.ub)
-    return Constraint(name, partial(_times, matrix), *limits, size=matrix.shape[0])
+    return Constraint(name, partial(_times, matrix), *limits, size=matrix.shape[0], is_linear=True)
 
 
-def _read_one(name: str, given: Any, dim: int) -> Constraint:
+def _read_form(name: str, given: Any, dim: int) -> Constraint:
     if isinstance(given, Mapping):
         return _read_dict(name, given)
     if hasattr(given, "lb") and hasattr(given, "ub"):
         if hasattr(given, "A"):
             return _read_linear(name, given, dim)
         if not hasattr(given, "fun"):  # a Bounds
-            return Constraint(name, np.asarray, *_limits(name, given.lb, given.ub), size=dim)
+            limits = _limits(name, given.lb, given.ub)
+            return Constraint(name, np.asarray, *limits, size=dim, is_linear=True)
         if callable(given.fun):
             return Constraint(name, given.fun, *_limits(name, given.lb, given.ub))
     elif callable(given):
@@ -92,6 +136,18 @@ def _read_one(name: str, given: Any, dim: int) -> Constraint:
         f"{name} must be a function g with g(x) <= 0, a NonlinearConstraint, a LinearConstraint "
         f"or one of SciPy's dicts, but is {show(given)}"
     )
+
+
+def _read_one(name: str, given: Any, dim: int) -> Constraint:
+    part = _read_form(name, given, dim)
+    kept = real_array(f"{name}.keep_feasible", getattr(given, "keep_feasible", False)).ravel() != 0
+    if len({kept.size, part.lower.size} - {1}) > 1:
+        raise ValueError(f"{name}.keep_feasible has {kept.size} flags for {part.lower.size} limits")
+    kept = kept & (part.lower < part.upper)  # as in SciPy, it means nothing for an equality
+    if kept.any():
+        part.keep_feasible = kept
+        part.lower, part.upper, _ = np.broadcast_arrays(part.lower, part.upper, kept)
+    return part
 
 
 def read_constraints(given: Any, dim: int) -> list[Constraint]:
@@ -107,54 +163,6 @@ def read_tolerance(tolerance: object) -> float:
     if not 0 <= number < math.inf:
         raise ValueError(f"constraint_tol must be finite and at least 0, but is {show(tolerance)}")
     return number
-
-
-def _probe_points(space: Space) -> Iterator[Floats]:
-    """The start points, then points off the box's centre and edges, where formulas divide by 0."""
-    if space.start_points is not None:
-        yield from space.start_points
-    low, high = space.box.T
-    steps = np.sqrt(np.arange(len(low)) + _GOLDEN)
-    for k in range(1, _PROBES + 1):
-        share = k * steps % 1
-        yield space.nearest(low * (1 - share) + high * share)
-
-
-def _first_output(constraint: Constraint, x: Floats, vectorized: bool) -> object:
-    try:
-        return constraint.fun(x.copy(), *constraint.args)
-    except IndexError:  # as from X[:, 0] or X.sum(axis=1)
-        if not vectorized:
-            raise
-    returned = _as_one_row(constraint.fun, x.copy(), *constraint.args)
-    constraint.fun = partial(_as_one_row, constraint.fun)
-    return returned
-
-
-def _probe(constraint: Constraint, space: Space, vectorized: bool, skips_errors: bool) -> int:
-    """Call a constraint once, to learn how many values it gives."""
-    errors = []
-    for x in _probe_points(space):
-        try:
-            returned = _first_output(constraint, x, vectorized)
-        except Exception as error:
-            if not skips_errors:
-                raise
-            errors.append(error)
-            continue
-        size = constraint.values(returned).size
-        # Against a limit of 0, True could be meant either way.
-        is_about_zero = (constraint.lower == 0).all() or (constraint.upper == 0).all()
-        if np.asarray(returned).dtype == bool and is_about_zero:
-            raise TypeError(
-                f"{constraint.name} returned {show(returned)}, but must return numbers: for "
-                "a <= b, return a - b"
-            )
-        return size
-    raise ValueError(
-        f"{constraint.name} raised at all {len(errors)} points tried, first with {errors[0]!r}. "
-        "If it works somewhere, give such a point as x0"
-    ) from errors[0]
 
 
 class Constraints(ConstraintRows):
@@ -173,9 +181,9 @@ class Constraints(ConstraintRows):
         at_most = np.flatnonzero((upper < np.inf) & (lower < upper))
         at_least = np.flatnonzero((lower > -np.inf) & (lower < upper))
         equal = np.flatnonzero(lower == upper)
-        self.inequalities, self.equalities = len(at_most) + len(at_least), len(equal)
         super().__init__(
             parts,
+            inequalities=len(at_most) + len(at_least),
             source=np.concatenate([at_most, at_least, equal]),
             limit=np.concatenate([upper[at_most], lower[at_least], upper[equal]]),
             sign=np.repeat([1.0, -1.0, 1.0], [len(at_most), len(at_least), len(equal)]),
@@ -185,10 +193,19 @@ class Constraints(ConstraintRows):
         return Constraints, (self.parts,)
 
 
-def probe_constraints(
-    parts: list[Constraint], space: Space, vectorized: bool = False, skips_errors: bool = False
-) -> Constraints | None:
+def sized_constraints(parts: list[Constraint], sizes: Iterable[int]) -> Constraints | None:
+    sized = [replace(part, size=size) for part, size in zip(parts, sizes, strict=True)]
+    return Constraints(sized) if sized else None
+
+
+def probe_constraints(parts: list[Constraint], space: Space) -> Constraints | None:
+    """Size constraints by a call off the box's centre and edges, where formulas divide by 0."""
+    low, high = space.box.T
+    share = np.sqrt(np.arange(len(low)) + _GOLDEN) % 1
+    x = space.nearest(low * (1 - share) + high * share)
+    if space.start_points is not None and len(space.start_points):
+        x = space.start_points[0]
     for part in parts:
         if part.size == _UNKNOWN:
-            part.size = _probe(part, space, vectorized, skips_errors)
+            part.size = part.size_of(part.fun(x.copy(), *part.args))
     return Constraints(parts) if parts else None

@@ -1,62 +1,164 @@
 """What there is to evaluate, in a form that can be sent to a worker."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 
-from pyhybrid._inputs.checks import flag, show, unknown_name
+from pyhybrid._inputs.checks import Floats, flag, show
 from pyhybrid._native.handle import Handle
 from pyhybrid._native.native_scorers import BuiltinScorer, CompiledScorer
 from pyhybrid._native.python_scorers import BatchScorer, PointScorer
 from pyhybrid._native.scorer import Scorer
 from pyhybrid._objective.compiled import Compiled, find_compiled
-from pyhybrid._objective.constraints import Constraints
+from pyhybrid._objective.constraints import Constraint, Constraints, PointOrRow, sized_constraints
+from pyhybrid._objective.returned import one_row
+from pyhybrid._objective.sizes import Sizes
 from pyhybrid.functions import Function
 
 SLICE_SECONDS = 0.05  # of evaluating, between looks at Ctrl-C, the progress bar and the checkpoint
 
 
+class Variables(Protocol):
+    """Named variables."""
+
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    def params(self, x: Floats) -> dict[str, Any]: ...
+
+
+class Layout(NamedTuple):
+    """The shape of a row. It is set as a whole, since threads may learn it at the same time."""
+
+    sizes: Sizes | None = None
+    constraints: Constraints | None = None
+
+
+def by_name(variables: Variables, fun: Callable[..., object], x: Floats, *args: object) -> object:
+    return fun(variables.params(x) if x.ndim == 1 else [variables.params(it) for it in x], *args)
+
+
 @dataclass
 class Problem:
-    """An objective, its constraints, and how to call them."""
+    """An objective, its constraints, and how to call them.
+
+    An evaluation gives one row: the outputs, then the inequalities, then the equalities. Of each
+    kind of constraint, those of `parts` come first, and then those that `fun` returns.
+
+    Attributes:
+        parts: The constraints that are called after `fun`.
+        returned: The numbers of inequalities and equalities that `fun` returns.
+        noun: What the outputs are: "value", "residuals" or "objectives".
+    """
 
     fun: Any
     args: tuple[object, ...]
-    compiled: Compiled | None
     vectorized: bool
     skips_errors: bool
     dim: int
     seed: int
-    constraints: Constraints | None = None
+    compiled: Compiled | None = None
+    parts: list[Constraint] = field(default_factory=list)
+    returned: tuple[int, int] = (0, 0)
+    noun: str = "value"
+    variables: Variables | None = None
+    layout: Layout = field(default_factory=Layout)
 
     @property
     def builtin(self) -> Function | None:
         """A subclass may override `__call__`, so it counts as a Python objective."""
         return self.fun if type(self.fun) is Function else None
 
+    @property
+    def is_one_value(self) -> bool:
+        return self.noun == "value" and self.returned == (0, 0)
+
+    @property
+    def sizes(self) -> Sizes | None:
+        return self.layout.sizes
+
+    @property
+    def constraints(self) -> Constraints | None:
+        return self.layout.constraints
+
+    def set_sizes(self, sizes: Sizes) -> None:
+        self.layout = Layout(sizes, sized_constraints(self.parts, sizes.constraints))
+
+    def learn_sizes(self, returned: object, limits: list[object]) -> None:
+        """Take the sizes from what `fun` and each constraint gave at one point."""
+        outputs, given = 1, sum(self.returned)
+        if self.noun != "value":
+            outputs = one_row(returned, self.noun, given).size - given
+        counts = (part.size_of(it) for part, it in zip(self.parts, limits, strict=True))
+        self.set_sizes(Sizes(outputs, tuple(counts)))
+
+    def changed_size(self, outputs: int) -> ValueError:
+        before = self.sizes and self.sizes.outputs
+        return ValueError(f"the objective returned {outputs} {self.noun}, but {before} before")
+
     def scorer(self) -> Scorer:
-        shared = self.constraints, self.skips_errors
         if self.builtin:
-            return BuiltinScorer(self.fun._native, self.seed, *shared)
+            return BuiltinScorer(self, self.fun._native)
         if self.compiled:
-            return CompiledScorer(self.compiled, self.dim, *shared)
-        return (BatchScorer if self.vectorized else PointScorer)(self.fun, self.args, *shared)
+            return CompiledScorer(self, self.compiled)
+        fun = self.fun if self.variables is None else partial(by_name, self.variables, self.fun)
+        return (BatchScorer if self.vectorized else PointScorer)(self, fun)
+
+
+def called_parts(
+    parts: Sequence[Constraint], variables: Variables | None, vectorized: bool = False
+) -> list[Constraint]:
+    """The constraints as functions of one point's numbers. Only linear ones are so already."""
+
+    def adapted(fun: Callable[..., object]) -> Callable[..., object]:
+        if variables is not None:
+            return partial(by_name, variables, fun)
+        return PointOrRow(fun) if vectorized else fun
+
+    return [it if it.is_linear else replace(it, fun=adapted(it.fun)) for it in parts]
 
 
 def read_problem(
-    handle: Handle, fun: object, args: object, vectorized: object, on_error: object
+    handle: Handle,
+    fun: object,
+    args: object,
+    vectorized: object,
+    on_error: str,
+    *,
+    parts: Sequence[Constraint] = (),
+    returned: tuple[int, int] = (0, 0),
+    noun: str = "value",
+    variables: Variables | None = None,
 ) -> Problem:
-    if not isinstance(on_error, str) or on_error not in ("raise", "skip"):
-        raise unknown_name("value of on_error", on_error, ["raise", "skip"])
     vectorized = flag("vectorized", vectorized)
     if not isinstance(args, tuple):  # as in scipy.optimize.minimize
         args = () if args is None else (args,)
-    compiled = find_compiled(fun, wrap_jitted=not (args or vectorized))
-    if not compiled and not callable(fun):
+    problem = Problem(fun, args, vectorized, on_error == "skip", handle.dim, handle.seed)
+    problem.returned, problem.noun, problem.variables = returned, noun, variables
+    if parts:
+        problem.parts = called_parts(parts, variables, vectorized)
+    elif noun == "value":
+        problem.layout = _ONE_VALUE
+    takes_one_array = not (args or vectorized or variables is not None)
+    problem.compiled = find_compiled(fun, wrap_jitted=takes_one_array and problem.is_one_value)
+    if not problem.compiled and not callable(fun):
         hint = ". For a built-in one, use pyhybrid.functions.get" if isinstance(fun, str) else ""
         raise TypeError(f"fun must be a function, but is {show(fun)}{hint}")
-    problem = Problem(fun, args, compiled, vectorized, on_error == "skip", handle.dim, handle.seed)
-    if args and (compiled or problem.builtin):
-        raise TypeError(f"a built-in or compiled fun takes no args, but args is {show(args)}")
-    if problem.builtin and problem.builtin.dim != handle.dim:
-        raise ValueError(f"bounds has {handle.dim} variables, but fun is {fun!r}")
+    if problem.compiled or problem.builtin:
+        _check_native(problem)
     return problem
+
+
+_ONE_VALUE = Layout(Sizes(1))
+
+
+def _check_native(problem: Problem) -> None:
+    if problem.args:
+        raise TypeError(
+            f"a built-in or compiled fun takes no args, but args is {show(problem.args)}"
+        )
+    if problem.builtin and problem.builtin.dim != problem.dim:
+        raise ValueError(f"bounds has {problem.dim} variables, but fun is {problem.fun!r}")
+    if not problem.is_one_value:
+        raise TypeError(f"fun must give several numbers here, but {show(problem.fun)} gives one")

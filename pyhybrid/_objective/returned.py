@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from pyhybrid._inputs.checks import Floats, as_floats, show
 
 
@@ -9,26 +11,41 @@ def _described(returned: object) -> str:
     return "None" if returned is None else f"the {type(returned).__name__} {show(returned)}"
 
 
+def as_numbers(returned: Any) -> Floats | None:
+    """Like `as_floats`, and also for tensors, alone or in a list."""
+    array = as_floats(returned)
+    if array is not None:
+        return array
+    if hasattr(returned, "detach"):  # PyTorch's: it has a gradient, or a type or device of its own
+        returned = returned.detach()
+    if hasattr(returned, "tolist") and not isinstance(returned, np.ndarray | np.generic):
+        return as_floats(returned.tolist())
+    if isinstance(returned, list | tuple):
+        items = [as_numbers(item) for item in returned]
+        return None if any(item is None for item in items) else as_floats(items)
+    return None
+
+
 def one_value(returned: Any) -> float:
     if type(returned) is int and returned.bit_length() < 1000:
         return float(returned)
-    array = as_floats(returned)
-    if array is None and hasattr(returned, "detach"):  # a tensor that records its gradient
-        array = as_floats(returned.detach().cpu())
+    array = as_numbers(returned)
+    is_pair = isinstance(returned, tuple) and len(returned) > 1
+    hint = ". If it returns constraint values too, give their number as inequalities=" * is_pair
     if array is None:
         raise TypeError(
-            f"the objective must return a real number, but returned {_described(returned)}"
+            f"the objective must return a real number, but returned {_described(returned)}{hint}"
         )
     if array.size != 1:
         raise ValueError(
             f"the objective must return one number, but returned shape {array.shape}: "
-            f"{_described(returned)}"
+            f"{_described(returned)}{hint}"
         )
     return float(array.item())
 
 
 def many_values(returned: object, count: int) -> Floats:
-    array = as_floats(returned)
+    array = as_numbers(returned)
     if array is None:
         raise TypeError(
             f"the vectorized objective must return real numbers, but returned "
@@ -40,6 +57,56 @@ def many_values(returned: object, count: int) -> Floats:
             f"{count} values, but returned shape {array.shape}"
         )
     return array.reshape(count)
+
+
+def _pieces(returned: object, noun: str, are_items: bool) -> list[Floats]:
+    """The items of a sequence, each as an array, or else the whole as one."""
+    whole = None if are_items else as_numbers(returned)
+    if whole is not None:
+        return [whole]
+    pieces = [as_numbers(it) for it in returned] if isinstance(returned, list | tuple) else [None]
+    if any(piece is None for piece in pieces):
+        raise TypeError(
+            f"the objective must return its {noun} as real numbers, but returned "
+            f"{_described(returned)}"
+        )
+    return [piece for piece in pieces if piece is not None]
+
+
+def _check_split(sizes: list[int], noun: str, constraints: int, returned: object) -> None:
+    """The constraints come last. Where the pieces show a boundary, it must be the same."""
+    total = sum(sizes)
+    if total <= constraints:
+        fits = False
+    elif noun == "value" or len(sizes) == 1 or not constraints:
+        fits = noun != "value" or (total == 1 + constraints and sizes[0] in (1, total))
+    else:
+        outputs = total - constraints
+        fits = sizes[0] == outputs or sizes[:outputs] == [1] * outputs
+    if not fits:
+        wanted = f"its {noun}" + f", then {constraints} constraint values" * bool(constraints)
+        raise ValueError(f"the objective must return {wanted}, but returned {_described(returned)}")
+
+
+def one_row(returned: object, noun: str, constraints: int) -> Floats:
+    """The outputs at one point, and then the constraint values that came with them."""
+    pieces = _pieces(returned, noun, bool(constraints) and isinstance(returned, list | tuple))
+    _check_split([piece.size for piece in pieces], noun, constraints, returned)
+    return pieces[0].ravel() if len(pieces) == 1 else np.concatenate(pieces, axis=None)
+
+
+def many_rows(returned: object, count: int, noun: str, constraints: int) -> Floats:
+    """The same for a vectorized objective. The items of a tuple are columns or blocks of them."""
+    pieces = _pieces(returned, noun, isinstance(returned, tuple))
+    for piece in pieces:
+        if count > 1 and piece.size and piece.shape[:1] != (count,):
+            raise ValueError(
+                f"the vectorized objective got {count} points, one in each row, and must return "
+                f"a row for each, but returned shape {piece.shape}"
+            )
+    blocks = [piece.reshape(count, piece.size // count) for piece in pieces]
+    _check_split([block.shape[1] for block in blocks], noun, constraints, returned)
+    return np.hstack(blocks)
 
 
 def failure_text(error: BaseException) -> str:

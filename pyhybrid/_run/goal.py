@@ -16,11 +16,13 @@ class Goal:
         name: The entry point, as messages and checkpoints call it.
         outputs: How many numbers the function returns, or None if its first evaluation tells.
         guess: The number that stands in until then.
+        noun: What the numbers are, in messages: "value", "residuals" or "objectives".
     """
 
     name = "minimize"
     outputs: int | None = 1
     guess = 1
+    noun = "value"
 
     def configure(self, handle: Handle, outputs: int) -> None:
         """Tell a handle that has not started what its outputs mean. It may be called again."""
@@ -30,7 +32,7 @@ class Goal:
         return result_of(search.handle, ended_by)
 
     def conclude(self, run: Any) -> Any:
-        """The outcome of a `Run` that has reached a stop. Its workers have ended."""
+        """The outcome of a `Run` that has reached a stop. `run.evaluate` still works."""
         return self.result(run.search)
 
 

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pyhybrid._inputs.checks import Floats
 from pyhybrid._inputs.keywords import Settings
+from pyhybrid._native.handle import Handle
 from pyhybrid._native.scorer import ONE_GENERATION
-from pyhybrid._objective.constraints import probe_constraints
+from pyhybrid._objective.constraints import Constraint
 from pyhybrid._objective.problem import SLICE_SECONDS, read_problem
 from pyhybrid._objective.sizes import Sizes
 from pyhybrid._run.goal import Goal
 from pyhybrid._run.search import Search
 from pyhybrid._storage.checkpoint import Checkpoint
-from pyhybrid._workers import read_workers
+from pyhybrid._workers import Workers, calling_thread, read_workers
 from pyhybrid.functions import Function
+
+if TYPE_CHECKING:
+    from pyhybrid._workers.task import Scores
 
 
 class Evaluation(NamedTuple):
@@ -53,9 +57,20 @@ class Run:
         self.search = Search(bounds, settings, goal, fun.dim if isinstance(fun, Function) else 1)
         self.handle = self.search.handle
         self.problem = read_problem(
-            self.handle, fun, settings.args, settings.vectorized, settings.on_error
+            self.handle,
+            fun,
+            settings.args,
+            settings.vectorized,
+            settings.on_error,
+            parts=self.search.parts,
+            returned=(settings.inequalities, settings.equalities),
+            noun=goal.noun,
+            variables=self.search.variables,
         )
-        self.workers = read_workers(settings.workers, self.problem, bool(self.search.parts))
+        if self.search.sizes is not None and self.problem.sizes is None:
+            self.problem.set_sizes(self.search.sizes)
+        self._workers = read_workers(settings.workers, self)
+        self._is_alone = self._workers is None
         self.checkpoint = None if settings.checkpoint is None else Checkpoint(settings.checkpoint)
         self.observers: list[Callable[[Evaluation], None]] = []
         self.watchers: list[Callable[[], None]] = []
@@ -64,7 +79,27 @@ class Run:
     def set_sizes(self, sizes: Sizes) -> None:
         """Give the handle and the problem the sizes that an evaluation or a file has shown."""
         self.search.set_sizes(sizes)
-        self.problem.constraints = self.search.constraints
+        self.problem.set_sizes(sizes)
+
+    def take_sizes_of(self, stored: Handle) -> None:
+        """Take the sizes of a stored run, if it knows them and they could be this one's."""
+        counts = tuple(stored.notes.get("constraint_sizes", ()))
+        if self.search.sizes is None and "sizes_are_guessed" not in stored.notes:
+            parts = self.search.parts
+            if len(counts) == len(parts) and all(map(Constraint.can_have, parts, counts)):
+                self.set_sizes(Sizes(stored.notes.get("outputs", 1), counts))
+
+    @property
+    def workers(self) -> Workers:
+        if self._workers is None:
+            self._workers = calling_thread(self)
+        return self._workers
+
+    def evaluate(self, points: Floats) -> "Scores":
+        """Evaluate rows of points as the run does, but outside its count and unseen by it."""
+        from pyhybrid._workers.task import Scores
+
+        return Scores.joined(self.workers.evaluate(points))
 
     def tell(
         self,
@@ -131,8 +166,10 @@ class Run:
 
     def _evaluate(self) -> None:
         handle = self.handle
-        if self.workers:
-            self.workers(handle, self.problem, self.pause)
+        fits_c_loop = self._is_alone and not self.observers
+        while not (handle.stop_reason or (fits_c_loop and self.search.sizes)):
+            self.workers.score_batch()
+        if handle.stop_reason:
             return
         scorer = self.problem.scorer()
         flags = 0 if self.settings.callback is None else ONE_GENERATION
@@ -140,12 +177,13 @@ class Run:
             scorer.advance(handle, SLICE_SECONDS, flags)
             self.pause()
 
+    def _close_workers(self) -> None:
+        if self._workers is not None:
+            self._workers.close()
+
     def _prepare(self, stack: ExitStack) -> None:
         """Start the search, and open all that goes with it. `stack` closes that in reverse."""
-        search, problem = self.search, self.problem
-        probe_constraints(search.parts, search.space, problem.vectorized, problem.skips_errors)
-        if search.parts:
-            self.set_sizes(Sizes(1, tuple(part.size for part in search.parts)))
+        stack.callback(self._close_workers)
         if self.checkpoint:
             self.checkpoint.resume(self)
         self.search.start()

@@ -32,7 +32,7 @@ def _score(problem: Problem, x: np.ndarray) -> tuple[float, float]:
         raise error
     inequalities = problem.constraints.inequalities if problem.constraints else 0
     violations = [0, *rows[0, :inequalities], *abs(rows[0, inequalities:])]
-    return float(values[0]), float(np.max(violations))
+    return float(values[0, 0]), float(np.max(violations))
 
 
 def _witness(handle: Handle) -> tuple[np.ndarray, float, float | None]:
@@ -85,8 +85,10 @@ class Checkpoint:
         from pyhybrid._storage.fingerprint import fingerprint
 
         fresh, problem, any_seed = run.handle, run.problem, run.settings.seed is None
-        parts = problem.constraints.parts if problem.constraints else []
-        digest = fingerprint(problem.fun, problem.args, [vars(part) for part in parts])
+        if self._stored:
+            run.take_sizes_of(self._stored)
+        parts = [(it.fun, it.lower, it.upper, it.args) for it in run.search.parts]
+        digest = fingerprint(problem.fun, problem.args, parts)
         handle = self._stored or fresh
         setting = handle.differing_setting(fresh)
         if setting in ("dimension", "method", "seed") and not (any_seed and setting == "seed"):

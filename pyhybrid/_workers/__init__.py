@@ -1,18 +1,29 @@
 """Evaluates a run's points somewhere else. What each kind of worker needs is imported on demand."""
 
 import numbers
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol
 
-from pyhybrid._inputs.checks import show, whole_number
-from pyhybrid._native.handle import Handle
-from pyhybrid._objective.problem import Problem
+from pyhybrid._inputs.checks import Floats, show, whole_number
+
+if TYPE_CHECKING:
+    from pyhybrid._run.loop import Run
+    from pyhybrid._workers.task import Scores
 
 MAX_WORKERS = 4096
 
-# Runs to the end, and calls the last argument whenever values have come in.
-Workers: TypeAlias = Callable[[Handle, Problem, Callable[[], None]], None]
+
+class Workers(Protocol):
+    """Who evaluates a run's points. Nothing is started before it is needed."""
+
+    def score_batch(self) -> None:
+        """Evaluate the run's next points and tell it, with a pause whenever values have come."""
+
+    def evaluate(self, points: Floats) -> "list[Scores]":
+        """Evaluate points of which the run is not told, in pieces that follow one another."""
+
+    def close(self) -> None:
+        """End whatever is still running, and the workers if they are ours."""
 
 
 def read_worker_count(workers: object) -> int:
@@ -26,29 +37,36 @@ def read_worker_count(workers: object) -> int:
     return count
 
 
-def read_workers(workers: Any, problem: Problem, has_constraints: bool) -> Workers | None:
+def calling_thread(run: "Run") -> Workers:
+    from pyhybrid._workers import dispatch, inline
+
+    return dispatch.Dispatcher(partial(inline.InlinePool, run.problem), run)
+
+
+def read_workers(workers: Any, run: "Run") -> Workers | None:
     """Return None if the calling thread is to do the work."""
+    problem = run.problem
     if workers is None:
         return None
     if type(workers) is int or isinstance(workers, numbers.Real):
         count = read_worker_count(workers)
         # A built-in function scores a point in less time than it takes to hand one over.
-        if count == 1 or (problem.builtin and not has_constraints):
+        if count == 1 or (problem.builtin and not problem.parts):
             return None
         from pyhybrid._workers import dispatch, executors, processes
 
         own = executors.ThreadPool if problem.compiled else processes.ProcessPool
-        return partial(dispatch.run, partial(own, count))
+        return dispatch.Dispatcher(partial(own, count, problem), run)
     from pyhybrid._workers import cluster, dispatch, executors, mapping
 
     if isinstance(workers, type) and workers is not map:
         raise TypeError(f"workers must be an instance, but is the class {workers.__name__}")
     if hasattr(workers, "get_executor") and hasattr(workers, "scheduler_info"):
-        return partial(dispatch.run, partial(cluster.DaskPool, workers))
+        return dispatch.Dispatcher(partial(cluster.DaskPool, workers, problem), run)
     if hasattr(workers, "submit"):
-        return partial(dispatch.run, partial(executors.ExecutorPool, workers))
+        return dispatch.Dispatcher(partial(executors.ExecutorPool, workers, problem), run)
     if callable(workers):
-        return partial(mapping.run, workers)
+        return mapping.Mapper(workers, run)
     hint = ". For a pool, pass its `map` method" if hasattr(workers, "map") else ""
     raise TypeError(
         "workers must be a count, an Executor, a Dask client or a function like map, but is "

@@ -1,120 +1,136 @@
-"""Hands each batch out to a pool in pieces, and tells the values as they come in."""
+"""Hands points out to a pool, and tells their outcomes as they come in."""
 
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, CancelledError, Future, wait
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from pyhybrid._native.handle import Handle
-from pyhybrid._objective.problem import SLICE_SECONDS, Problem
+from pyhybrid._inputs.checks import Floats
+from pyhybrid._objective.problem import SLICE_SECONDS
 from pyhybrid._objective.returned import failure_text
 from pyhybrid._workers.executors import Pool
 from pyhybrid._workers.task import Scores
 
+if TYPE_CHECKING:
+    from pyhybrid._run.loop import Run
+
 _PAUSE_SECONDS = 0.25
 
 
-class _Dispatcher:
-    def __init__(self, pool: Pool, handle: Handle, problem: Problem) -> None:
-        self._pool = pool
-        self._handle = handle
-        self._problem = problem
-        self._points = np.empty((0, handle.dim))
-        self._waiting: deque[range] = deque()
-        self._running: dict[Future[Scores], range] = {}
-        self._rows_per_slice = 1
-        self._first = 0
+class Piece(NamedTuple):
+    """Some points, the first of which is evaluation number `first`."""
 
-    def _take_rows(self, takers: int) -> range:
+    points: Floats
+    first: int
+
+    def split(self, size: int) -> tuple["Piece", "Piece"]:
+        return Piece(self.points[:size], self.first), Piece(self.points[size:], self.first + size)
+
+
+Receiver = Callable[[Piece, Scores], None]
+
+
+class Dispatcher:
+    """Keeps a pool busy with the points that wait."""
+
+    def __init__(self, open_pool: Callable[[], Pool], run: "Run") -> None:
+        self._open_pool = open_pool
+        self._opened: Pool | None = None
+        self._run = run
+        self._problem = run.problem
+        self._waiting: deque[Piece] = deque()
+        self._running: dict[Future[Scores], Piece] = {}
+        self._rows_per_slice = 1
+
+    @property
+    def _pool(self) -> Pool:
+        if self._opened is None:
+            self._opened = self._open_pool()
+        return self._opened
+
+    def _take_piece(self, takers: int) -> Piece:
         """A fair share of what waits, but no more than a worker scores in a slice of time."""
-        size = math.ceil(sum(map(len, self._waiting)) / takers)
+        size = math.ceil(sum(len(piece.points) for piece in self._waiting) / takers)
         if not self._problem.vectorized:
-            size = min(size, self._rows_per_slice)
-        rows = self._waiting.popleft()
-        if len(rows) > size:
-            self._waiting.appendleft(rows[size:])
-        return rows[:size]
+            size = min(size, 1 if self._run.observers else self._rows_per_slice)
+        piece, rest = self._waiting.popleft().split(size)
+        if len(rest.points):
+            self._waiting.appendleft(rest)
+        return piece
 
     def _hand_out(self) -> None:
         # Workers that are still busy get a share too, or they would idle through a batch's end.
         busy = len(self._running)
         while self._waiting and (free := self._pool.width - len(self._running)) > 0:
-            rows = self._take_rows(free + busy)
-            future = self._pool.submit(self._points[rows.start : rows.stop], self._first + rows[0])
-            self._running[future] = rows
+            piece = self._take_piece(free + busy)
+            self._running[self._pool.submit(*piece)] = piece
 
-    def _skip_death(self, rows: range, error: BaseException) -> None:
-        """Find which of a dead worker's points killed it, by trying each alone."""
-        if len(rows) > 1:
-            self._waiting.extendleft(range(row, row + 1) for row in reversed(rows))
-            return
-        width = self._handle.inequalities + self._handle.equalities
-        nans = np.full(1, np.nan), np.full((1, width), np.nan)
-        Scores(*nans, 1, failure_text(error), None, 0).tell(self._handle, self._points[rows[0] :])
-
-    def _collect(self, future: Future[Scores]) -> BaseException | None:
-        """Tell a finished task's values, and return the error that ends the run, if any."""
-        rows = self._running.pop(future)
+    def _collect(self, future: Future[Scores], receive: Receiver) -> BaseException | None:
+        """Pass on a finished task's scores, and return the error that ends the run, if any."""
+        piece = self._running.pop(future)
+        if future.cancelled():
+            return CancelledError("the executor that was given as workers cancelled an evaluation")
         error = future.exception()
         if error is not None:
             if not (self._problem.skips_errors and self._pool.outlives(error)):
                 return error
-            self._skip_death(rows, error)
+            if len(piece.points) == 1:
+                receive(piece, Scores.of_failure(failure_text(error), math.nan))
+            else:  # find which of a dead worker's points killed it, by trying each alone
+                rows = reversed(range(len(piece.points)))
+                self._waiting.extendleft(piece.split(row)[1].split(1)[0] for row in rows)
             return None
         scores = future.result()
-        scores.tell(self._handle, self._points[rows.start :])
-        scored = len(scores.values)
-        if scored < len(rows):
-            self._waiting.appendleft(rows[scored:])
-        fit = math.ceil(scored * SLICE_SECONDS / max(scores.seconds, 1e-9))
+        scored, rest = piece.split(len(scores.values))
+        receive(scored, scores)
+        if len(rest.points):
+            self._waiting.appendleft(rest)
+        fit = math.ceil(len(scores.values) * SLICE_SECONDS / max(scores.seconds, 1e-9))
         self._rows_per_slice = max(1, min(fit, 4 * self._rows_per_slice))
         return scores.raised.error if scores.raised else None
 
-    def _await_some(self) -> None:
+    def _await_some(self, receive: Receiver) -> None:
         # Equal points are told apart by their order, which matters if they differ in noise.
         in_order = self._problem.builtin and self._problem.builtin.info.noisy
         until = ALL_COMPLETED if in_order else FIRST_COMPLETED
         done, undone = wait(self._running, _PAUSE_SECONDS, until)
-        if in_order and undone:
-            done = set()
-        if not done:
+        if not done or (in_order and undone):
+            # `wait` overlooks a task that its executor cancelled and then forgot.
+            done = {future for future in self._running if future.cancelled()}
             self._pool.check()
-        for error in [self._collect(f) for f in sorted(done, key=lambda f: self._running[f][0])]:
+        in_turn = sorted(done, key=lambda future: self._running[future].first)
+        for error in [self._collect(future, receive) for future in in_turn]:
             if error is not None:
                 raise error
 
-    def score_batch(self, pause: Callable[[], None]) -> None:
-        self._first, self._points = self._handle.nfev, self._handle.ask()
-        if len(self._points):
-            self._waiting.append(range(len(self._points)))
+    def _tell(self, piece: Piece, scores: Scores) -> None:
+        scores.tell(self._run, piece.points)
+
+    def score_batch(self) -> None:
+        """Evaluate the run's next batch, or as much of it as has begun when a stop is reached."""
+        handle = self._run.handle
+        first, points = handle.nfev, handle.ask()
+        if len(points):
+            self._waiting.append(Piece(points, first))
         while self._waiting or self._running:
             self._hand_out()
-            self._await_some()
-            pause()
-            if self._handle.stop_reason:
+            self._await_some(self._tell)
+            self._run.pause()
+            if handle.stop_reason:
                 self._waiting.clear()
                 self._running = {f: r for f, r in self._running.items() if not self._pool.recall(f)}
 
-    def cancel(self) -> None:
+    def evaluate(self, points: Floats) -> list[Scores]:
+        found: dict[int, Scores] = {}
+        self._waiting.append(Piece(points, 0))
+        while self._waiting or self._running:
+            self._hand_out()
+            self._await_some(lambda piece, scores: found.update({piece.first: scores}))
+        return [found[first] for first in sorted(found)]
+
+    def close(self) -> None:
         for future in self._running:
             future.cancel()
-
-
-def run(
-    open_pool: Callable[[Problem], Pool],
-    handle: Handle,
-    problem: Problem,
-    pause: Callable[[], None],
-) -> None:
-    if handle.stop_reason:
-        return
-    with closing(open_pool(problem)) as pool:
-        dispatcher = _Dispatcher(pool, handle, problem)
-        try:
-            while not handle.stop_reason:
-                dispatcher.score_batch(pause)
-        finally:
-            dispatcher.cancel()
+        if self._opened is not None:
+            self._opened.close()

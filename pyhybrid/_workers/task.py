@@ -3,14 +3,19 @@
 import pickle
 import time
 import traceback
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from pyhybrid._inputs.checks import Floats
-from pyhybrid._native.handle import Handle
 from pyhybrid._objective.problem import SLICE_SECONDS, Problem
 from pyhybrid._objective.returned import failure_text
+from pyhybrid._objective.sizes import Sizes
 from pyhybrid._storage.portable import Portable
+
+if TYPE_CHECKING:
+    from pyhybrid._run.loop import Run
 
 
 class WorkerTraceback(Exception):
@@ -71,26 +76,57 @@ def _aligned(array: Floats) -> Floats:
 
 
 class Scores(NamedTuple):
-    """The outcome for the first of a task's points: all, unless time ran out or one raised."""
+    """The outcome for the first of a task's points: all, unless time ran out or one raised.
+
+    Attributes:
+        values: A row of outputs for each point.
+        constraints: A row of inequalities and equalities for each point.
+        errors: The text of each failure that was skipped, by its row, which holds NaN.
+        sizes: Those of the rows, or None if they hold only failures and have no true width.
+        raised: What ended the task.
+        seconds: The time that all took together.
+    """
 
     values: Floats
     constraints: Floats
-    failures: int
-    first_failure: str | None
+    errors: dict[int, str]
+    sizes: Sizes | None
     raised: Raised | None
     seconds: float
 
-    def tell(self, handle: Handle, points: Floats) -> None:
-        handle.tell(points[: len(self.values)], _aligned(self.values), _aligned(self.constraints))
-        handle.count_failures(self.failures, self.first_failure)
+    @classmethod
+    def of_failure(cls, text: str, seconds: float) -> "Scores":
+        return cls(np.full((1, 1), np.nan), np.empty((1, 0)), {0: text}, None, None, seconds)
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Scores"]) -> "Scores":
+        """The scores of pieces that follow one another."""
+        model = next((it for it in pieces if it.sizes is not None), pieces[0])
+        count = sum(len(it.values) for it in pieces)
+        values, constraints = (np.full((count, it.shape[1]), np.nan) for it in model[:2])
+        errors, row = {}, 0
+        for piece in pieces:
+            end = row + len(piece.values)
+            if piece.sizes is not None:
+                if piece.sizes != model.sizes:
+                    raise ValueError("the objective or a constraint changed its number of values")
+                values[row:end], constraints[row:end] = piece.values, piece.constraints
+            errors |= {row + at: text for at, text in piece.errors.items()}
+            row = end
+        seconds = sum(it.seconds for it in pieces)
+        return cls(values, constraints, errors, model.sizes, pieces[-1].raised, seconds)
+
+    def tell(self, run: "Run", points: Floats) -> None:
+        if count := len(self.values):
+            rows = _aligned(self.values), _aligned(self.constraints)
+            seconds = np.full(count, self.seconds / count) if run.observers else None
+            run.tell(points[:count], *rows, self.errors, seconds, self.sizes)
 
 
 def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_SECONDS) -> Scores:
     started = time.perf_counter()
-    scorer = problem.scorer()
-    values, rows, failures, text, error = scorer.evaluate(_aligned(points), first, seconds)
-    raised = None if error is None else Raised(error)
-    return Scores(values, rows, failures, text, raised, time.perf_counter() - started)
+    *found, error = problem.scorer().evaluate(_aligned(points), first, seconds)
+    return Scores(*found, None if error is None else Raised(error), time.perf_counter() - started)
 
 
 def score_carried(

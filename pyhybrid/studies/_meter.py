@@ -68,7 +68,7 @@ class Meter:
         values, *_, self._error = self._scorer.evaluate(x[np.newaxis], self.nfev, math.inf)
         if self._error is not None:
             raise _RunOver
-        return float(values[0])
+        return float(values[0, 0])
 
     def _read_point(self, x: Any) -> Floats:
         """Time spent here counts as the method's, so the usual point takes a short way."""

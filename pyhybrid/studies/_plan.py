@@ -14,6 +14,7 @@ from pyhybrid._native.handle import Handle
 from pyhybrid._objective import problem as _problem
 from pyhybrid._objective.constraints import probe_constraints, read_constraints
 from pyhybrid._objective.returned import failure_text
+from pyhybrid._objective.sizes import Sizes
 from pyhybrid._result import History
 from pyhybrid.studies._entrants import CallableMethod, Entrant, OwnMethod
 from pyhybrid.studies._meter import Meter
@@ -77,9 +78,12 @@ class Plan:
         handle, space = _settings.new_handle(
             problem.bounds, own.name, own.options, None, seed, problem.integrality, False
         )
-        objective = _problem.read_problem(handle, fun, problem.args, problem.vectorized, "raise")
-        if parts := read_constraints(problem.constraints, handle.dim):
-            objective.constraints = probe_constraints(parts, space, objective.vectorized)
+        parts = read_constraints(problem.constraints, handle.dim)
+        objective = _problem.read_problem(
+            handle, fun, problem.args, problem.vectorized, "raise", parts=parts
+        )
+        if probe_constraints(objective.parts, space):
+            objective.set_sizes(Sizes(1, tuple(part.size for part in objective.parts)))
             _settings.set_constraints(handle, objective.constraints, _CONSTRAINT_TOLERANCE)
         info = self.infos[job.problem]
         stops = {"max_evals": info.max_evals, "max_iter": settings.max_iter, "target": info.target}

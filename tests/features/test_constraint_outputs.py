@@ -38,4 +38,4 @@ def test_a_masked_value_is_a_failure():
 def test_a_change_of_size_is_refused(later):
     outputs = iter([[1.0, 2.0], later])
     with pytest.raises(ValueError, match=f"returned {np.size(later)} values, but 2 before"):
-        violation(lambda x: next(outputs))
+        pyhybrid.minimize(lambda x: 0.0, [(0, 1)], constraints=lambda x: next(outputs))

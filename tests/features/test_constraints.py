@@ -52,16 +52,21 @@ def test_a_constraint_gets_its_own_point_of_the_space():
 
     seen, objective = Recorder(lambda x: -1.0), Recorder()
     pyhybrid.minimize(objective, BOX, constraints=[vandal, seen], integrality=[0, 0, 1], **QUICK)
-    probe, *others = seen.points
-    assert np.array_equal(others, objective.points)
-    assert all(low < at < high for at, (low, high) in zip(probe[:2], BOX, strict=False))
-    assert probe[2] in range(1, 7)
+    assert np.array_equal(seen.points, objective.points)
 
 
-def test_the_probe_is_at_x0():
-    seen = Recorder(lambda x: -1.0)
-    pyhybrid.minimize(bowl, BOX, constraints=seen, x0=[0, 0, 1], max_evals=1)
-    assert np.array_equal(seen.points, [[0, 0, 1]] * 2)
+@pytest.mark.parametrize("workers", [1, map])
+def test_a_constraint_reads_what_the_objective_computed(workers):
+    margins = []
+
+    def simulate(x):
+        margins.append(1 - x[0] * x[1])
+        return x[0] + x[1]
+
+    result = pyhybrid.minimize(
+        simulate, [(0, 3)] * 2, constraints=lambda x: margins.pop(), workers=workers, **QUICK
+    )
+    assert (result.fun, margins) == (pytest.approx(2, abs=1e-5), [])
 
 
 def test_a_constraint_that_raises():
@@ -73,8 +78,8 @@ def test_a_constraint_that_raises():
     assert caught.value.pyhybrid_result.nfev == 0
     result = pyhybrid.minimize(bowl, BOX, constraints=picky, x0=[0, 0, 1], on_error="skip", **QUICK)
     assert (result.success, result.nfail > 0, result.x[0] >= 3.5) == (True, True, True)
-    with pytest.raises(ValueError, match=r"raised at all.*ZeroDivisionError"):
-        pyhybrid.minimize(bowl, BOX, constraints=lambda x: 1 / 0, on_error="skip")
+    result = pyhybrid.minimize(bowl, BOX, constraints=lambda x: 1 / 0, on_error="skip", **QUICK)
+    assert (result.nfail, "ZeroDivisionError" in result.message) == (400, True)
 
 
 def test_nan_from_a_constraint_is_infeasible():
