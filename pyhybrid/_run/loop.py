@@ -126,9 +126,7 @@ class Run:
         if len(errors) == count:
             values = np.full((count, handle.notes.get("outputs", 1)), np.nan)
             constraints = np.full((count, handle.inequalities + handle.equalities), np.nan)
-        handle.tell(points, values, constraints)
-        if errors:
-            handle.count_failures(len(errors), errors[min(errors)])
+        # Observers come first, so that Ctrl-C cannot leave a counted evaluation out of the log.
         for row in range(count if self.observers else 0):
             error, end = errors.get(row), None if self.search.sizes else 0
             evaluation = Evaluation(
@@ -141,6 +139,9 @@ class Run:
             )
             for observe in self.observers:
                 observe(evaluation)
+        handle.tell(points, values, constraints)
+        if errors:
+            handle.count_failures(len(errors), errors[min(errors)])
 
     def _changed_size(self, sizes: Sizes) -> ValueError:
         known = self.search.sizes

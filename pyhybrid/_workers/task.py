@@ -104,7 +104,8 @@ class Scores(NamedTuple):
         model = next((it for it in pieces if it.sizes is not None), pieces[0])
         count = sum(len(it.values) for it in pieces)
         values, constraints = (np.full((count, it.shape[1]), np.nan) for it in model[:2])
-        errors, row = {}, 0
+        errors: dict[int, str] = {}
+        row = 0
         for piece in pieces:
             end = row + len(piece.values)
             if piece.sizes is not None:
@@ -125,8 +126,9 @@ class Scores(NamedTuple):
 
 def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_SECONDS) -> Scores:
     started = time.perf_counter()
-    *found, error = problem.scorer().evaluate(_aligned(points), first, seconds)
-    return Scores(*found, None if error is None else Raised(error), time.perf_counter() - started)
+    found = problem.scorer().evaluate(_aligned(points), first, seconds)
+    raised = None if found[4] is None else Raised(found[4])
+    return Scores(*found[:4], raised, time.perf_counter() - started)
 
 
 def score_carried(

@@ -57,9 +57,6 @@ SHARED = [
     ("integrality", [0, 1, 2], r"integrality.*\[0, 1, 2\]"),
     ("constraints", [bowl, 3], r"constraints\[1\].*3"),
     ("constraints", {"type": "le", "fun": bowl}, "constraints.*'le'"),
-    ("constraints", lambda x: None, "constraints.*None"),
-    ("constraints", lambda x: x[0] < 1, "constraints.*return a - b"),
-    ("constraints", lambda x: np.zeros(100_001), "limit is 100000"),
     ("constraint_tol", -1, "constraint_tol.*-1"),
 ]
 ONLY_MINIMIZE = [

@@ -39,3 +39,20 @@ def test_a_change_of_size_is_refused(later):
     outputs = iter([[1.0, 2.0], later])
     with pytest.raises(ValueError, match=f"returned {np.size(later)} values, but 2 before"):
         pyhybrid.minimize(lambda x: 0.0, [(0, 1)], constraints=lambda x: next(outputs))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "said"),
+    [
+        (lambda x: None, "constraints.*None"),
+        (lambda x: x[0] < 1, "constraints.*return a - b"),
+        (lambda x: np.zeros(100_001), "limit is 100000"),
+    ],
+)
+def test_a_mistake_shows_at_the_first_evaluation(constraint, said):
+    seen = []
+    with pytest.raises((TypeError, ValueError), match=said):
+        pyhybrid.minimize(
+            lambda x: seen.append(x) or 0, [(0, 1)], constraints=constraint, on_error="skip"
+        )
+    assert len(seen) == 1
