@@ -25,7 +25,8 @@ def minimize(
         fun: ``fun(x, *args)``, which returns a real number; NaN and +inf rank worst. It may keep or
             change `x`. A function from `pyhybrid.functions`, or one compiled with numba, ctypes or
             cffi, is called straight from C.
-        bounds: A (low, high) for each variable, or an object with `lb` and `ub`.
+        bounds: A (low, high) for each variable, or an object with `lb` and `ub`. With `x0`, a
+            limit may be None or infinite, and `bounds` may be left out.
         **keywords
 
     Returns:

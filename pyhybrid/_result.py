@@ -21,6 +21,7 @@ Status: TypeAlias = Literal[
     "target",
     "patience",
     "exhausted",
+    "unbounded",
     "callback",
     "running",
     "error",
@@ -34,6 +35,7 @@ _MESSAGES: dict[Status, str] = {
     "target": "Reached the target.",
     "patience": "The best value stopped improving (patience).",
     "exhausted": "Scored every point of the box.",
+    "unbounded": "Add a bound, or check the sign of the objective.",
     "callback": "Stopped by the callback.",
     "running": "The run has not ended.",
     "error": "Stopped by an exception.",
@@ -151,6 +153,9 @@ def _fault(handle: "Handle", value: float, violation: float, is_feasible: bool) 
     if not (-value if handle.maximizing else value) < math.inf:
         where = " at any feasible point" if handle.inequalities or handle.equalities else ""
         return f"The objective gave no finite value{where}."
+    if handle.stop_reason == "unbounded":
+        optimum, trend = ("maximum", "rising") if handle.maximizing else ("minimum", "falling")
+        return f"The objective seems unbounded, with no {optimum}: it kept {trend} as x ran off."
     if not handle.saw_finite_value:
         return "The objective gave no finite value."
     return None

@@ -31,6 +31,7 @@ cdef extern from "pyhybrid.h" nogil:
         PH_STOP_PATIENCE
         PH_STOP_EXHAUSTED
         PH_STOP_REQUESTED
+        PH_STOP_UNBOUNDED
         PH_ERROR_MEMORY
         PH_ERROR_ARGUMENT
         PH_ERROR_BOUNDS

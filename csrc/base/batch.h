@@ -25,6 +25,7 @@ typedef struct ph_context {
     /* The evaluations that the run is expected to get in all, or 0 if that is unknown. It can
      * change during a run, so no array's size may depend on it. */
     double budget;
+    bool holds_box; /* set by a method while it widens the box for itself, so that none else does */
 } ph_context;
 
 static inline size_t ph_constraint_count(const ph_context *context)

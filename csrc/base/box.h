@@ -21,7 +21,13 @@ typedef struct ph_box {
     size_t integers;     /* how many there are */
     uint8_t *is_choice;  /* a whole number that names a choice, so that its order means nothing */
     size_t choices;
+    /* Where the user's bounds are open or far off, the box is only a window (driver/window.h), and
+     * a method may widen it as far as these. Elsewhere they are `lower` and `upper`. */
+    double *least, *greatest;
 } ph_box;
+
+/* A window begins as this many times the start's size either way. */
+#define PH_WINDOW_REACH 10.0
 
 /* NaN goes to `lower`. */
 static inline double ph_clamp(double x, double lower, double upper)
@@ -33,6 +39,19 @@ static inline double ph_clamp(double x, double lower, double upper)
 static inline double ph_box_clamp(const ph_box *box, size_t j, double x)
 {
     return ph_clamp(x, box->lower[j], box->upper[j]);
+}
+
+/* Widens the box to hold x with some room to spare, as far as it may. Returns x, or the limit. */
+static inline double ph_box_cover(const ph_box *box, size_t j, double x)
+{
+    x = ph_clamp(x, box->least[j], box->greatest[j]);
+    const double room = box->is_integer[j] ? ceil(fabs(x)) + 0.5 : fabs(x);
+    if (x < box->lower[j])
+        box->lower[j] = ph_clamp(x - room, box->least[j], x);
+    if (x > box->upper[j])
+        box->upper[j] = ph_clamp(x + room, x, box->greatest[j]);
+    box->width[j] = box->upper[j] - box->lower[j];
+    return x;
 }
 
 /* The nearest value that variable j can take. */

@@ -85,6 +85,8 @@ void *ph_describe_scratch(ph_layout *layout, void *field, size_t count, size_t i
     }
     const uint64_t size = (uint64_t)count * item_size;
     unsigned char *memory = layout->out ? layout->out + layout->at : NULL;
+    if (memory && layout->clears)
+        memset(memory, 0, (size_t)size);
     if (memory)
         ASAN_POISON_MEMORY_REGION(memory + size, FENCE_SIZE);
     layout->at += (size + FENCE_SIZE + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;

@@ -21,6 +21,7 @@ typedef struct ph_layout {
     const unsigned char *in; /* the bytes to read */
     uint64_t at, end;
     bool failed;
+    bool clears; /* zeroes the memory that it hands out, which has been used before */
 } ph_layout;
 
 typedef void (*ph_describer)(void *state, ph_layout *layout);

@@ -91,17 +91,6 @@ static size_t count_in_step(const ph_optimizer *optimizer, size_t row, const dou
     return found;
 }
 
-/* The largest difference as a share of its variable's width, or any such share above `limit`. */
-static double distance_within(const ph_box *box, const double *a, const double *b, double limit)
-{
-    double distance = 0;
-    for (size_t j = 0; j < box->dim && distance <= limit; j++)
-        if (a[j] != b[j])
-            distance = ph_greater(
-                fabs(a[j] / 2 - b[j] / 2) / (box->upper[j] / 2 - box->lower[j] / 2), distance);
-    return distance;
-}
-
 /* The nearest unscored row of which the point is a rounded form, or the number of rows. */
 static size_t find_unrounded_row(const ph_optimizer *optimizer, const double *point)
 {
@@ -111,8 +100,8 @@ static size_t find_unrounded_row(const ph_optimizer *optimizer, const double *po
     for (size_t row = open->settled; row < open->rows; row++) {
         if (open->state[row] != PH_ROW_UNSCORED)
             continue;
-        const double distance =
-            distance_within(&optimizer->space.user, ph_open_point(optimizer, row), point, least);
+        const double distance = ph_space_distance(&optimizer->space, &optimizer->context.box,
+                                                  ph_open_point(optimizer, row), point, least);
         if (distance < least) {
             least = distance;
             nearest = row;

@@ -81,7 +81,11 @@ static void fill_from_method(ph_optimizer *optimizer)
     optimizer->context.budget = ph_expected_budget(optimizer);
     open->batch.ends_generation = true;
     enter_method(optimizer);
-    optimizer->method->ask(optimizer->state, &open->batch);
+    if (optimizer->space.has_window &&
+        ph_window_ask(&optimizer->window, &open->batch, open->capacity))
+        memset(open->batch.member, PH_NO_MEMBER, open->batch.count);
+    else
+        optimizer->method->ask(optimizer->state, &open->batch);
     leave_method(optimizer);
     open->rows = open->batch.count;
     memset(open->state, PH_ROW_UNSCORED, open->rows);
@@ -194,7 +198,8 @@ void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count)
     memset(open->state + first, PH_ROW_SCORED, count);
     if (optimizer->method->member_count)
         for (size_t row = first; row < ph_min_size(end, open->batch.count); row++)
-            optimizer->member_evaluations[open->batch.member[row]]++;
+            if (open->batch.member[row] != PH_NO_MEMBER)
+                optimizer->member_evaluations[open->batch.member[row]]++;
     optimizer->context.evaluations += count;
     optimizer->generation_was_paid = true;
     open->scored += count;
@@ -243,6 +248,33 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
     return row == open->rows;
 }
 
+void ph_adopt(ph_optimizer *optimizer, const ph_batch *batch, size_t row)
+{
+    if (optimizer->space.has_window)
+        ph_window_see(&optimizer->window, batch, row);
+    optimizer->method->adopt(optimizer->state, batch, row);
+}
+
+static void tell_method(ph_optimizer *optimizer, const ph_batch *batch)
+{
+    for (size_t row = 0; optimizer->space.has_window && row < batch->count; row++)
+        ph_window_see(&optimizer->window, batch, row);
+    optimizer->window.is_between_generations = batch->ends_generation;
+    optimizer->method->tell(optimizer->state, batch);
+}
+
+/* The method hears only of a probe that sets a record. */
+static void tell_window(ph_optimizer *optimizer, const ph_batch *batch)
+{
+    ph_window *window = &optimizer->window;
+    const double record = window->best.key[0];
+    const bool has_moved = ph_window_tell(window, batch);
+    if (has_moved)
+        ph_restart_method(optimizer);
+    if (has_moved || window->best.key[0] < record)
+        optimizer->method->adopt(optimizer->state, &window->best, 0);
+}
+
 /* Returns true if that ended a generation. */
 static bool close_batch(ph_optimizer *optimizer)
 {
@@ -250,9 +282,11 @@ static bool close_batch(ph_optimizer *optimizer)
     enter_method(optimizer);
     if (open->holds_start_points)
         for (size_t row = 0; row < open->rows; row++)
-            optimizer->method->adopt(optimizer->state, &open->batch, row);
+            ph_adopt(optimizer, &open->batch, row);
+    else if (ph_window_is_probing(&optimizer->window))
+        tell_window(optimizer, &open->batch);
     else
-        optimizer->method->tell(optimizer->state, &open->batch);
+        tell_method(optimizer, &open->batch);
     leave_method(optimizer);
     open->rows = open->batch.count = open->scored = open->settled = optimizer->best.row = 0;
     return !open->holds_start_points && open->batch.ends_generation;

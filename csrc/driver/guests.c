@@ -7,7 +7,7 @@ void ph_adopt_guests(ph_optimizer *optimizer)
 {
     ph_batch *guests = &optimizer->guests;
     for (size_t row = 0; row < guests->count; row++)
-        optimizer->method->adopt(optimizer->state, guests, row);
+        ph_adopt(optimizer, guests, row);
     guests->count = 0;
 }
 

@@ -25,13 +25,15 @@ const char *ph_status_message(ph_status status)
         return "every point of the box has been scored";
     case PH_STOP_REQUESTED:
         return "the caller stopped the run";
+    case PH_STOP_UNBOUNDED:
+        return "the value keeps falling towards an open bound";
     case PH_ERROR_MEMORY:
         return "there is not enough memory";
     case PH_ERROR_ARGUMENT:
         return "an argument is missing or out of range";
     case PH_ERROR_BOUNDS:
-        return "bounds must be finite, with low <= high, and hold a whole number where one is "
-               "needed";
+        return "bounds must have low <= high, be finite unless there is a start point, and hold a "
+               "whole number where one is needed";
     case PH_ERROR_NAME:
         return "there is no method, option or function of that name";
     case PH_ERROR_LIMIT:

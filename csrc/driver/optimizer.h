@@ -8,6 +8,7 @@
 #include "driver/progress.h"
 #include "driver/space.h"
 #include "driver/throttle.h"
+#include "driver/window.h"
 #include "methods/method.h"
 
 #define PH_NO_MEMBER PH_MAX_MEMBERS
@@ -71,6 +72,8 @@ struct ph_optimizer {
     ph_open_batch open;
     ph_batch guests; /* points from outside, which wait for the generation to end */
     ph_memo memo;
+    ph_window window;
+    ph_layout method_memory; /* where the method's arrays begin */
     ph_incumbent best;
     ph_progress progress;
     bool generation_was_paid; /* the current generation has cost an evaluation */
@@ -121,6 +124,8 @@ ph_status ph_check_points(ph_optimizer *optimizer, const char *what, size_t coun
 
 /* start.c: everything that changes during a run. */
 void ph_describe_run(void *optimizer, ph_layout *layout);
+/* The method forgets all that it has learned. */
+void ph_restart_method(ph_optimizer *optimizer);
 
 /* stops.c */
 double ph_now(void);
@@ -137,6 +142,8 @@ void ph_open_batch_if_none(ph_optimizer *optimizer);
 void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count);
 /* Enters what was taken into the record, and moves on if the batch is complete. */
 void ph_settle(ph_optimizer *optimizer);
+/* Gives the method a scored point that it did not ask for. */
+void ph_adopt(ph_optimizer *optimizer, const ph_batch *batch, size_t row);
 void ph_offer_best(ph_optimizer *optimizer, const ph_score *score, const double *point,
                    size_t member, size_t row);
 

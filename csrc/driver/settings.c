@@ -11,7 +11,7 @@ static ph_status check_box(size_t dim, const double *lower, const double *upper)
     if (dim > PH_MAX_DIM)
         return PH_ERROR_LIMIT;
     for (size_t j = 0; j < dim; j++)
-        if (!isfinite(lower[j]) || !isfinite(upper[j]) || lower[j] > upper[j])
+        if (!(lower[j] <= upper[j]) || lower[j] == INFINITY || upper[j] == -INFINITY)
             return PH_ERROR_BOUNDS;
     return PH_OK;
 }

@@ -1,5 +1,6 @@
 /* The user's box, and the box that a method sees: without the fixed variables, with extreme ones
- * rescaled by a power of two, and with whole numbers widened into equal intervals. */
+ * rescaled by a power of two, and with whole numbers widened into equal intervals. Where a bound
+ * is open or far from the start points, the method sees a window: see window.h. */
 #ifndef PH_SPACE_H
 #define PH_SPACE_H
 
@@ -18,18 +19,39 @@ typedef struct ph_space {
     uint32_t *recast;
     size_t recast_count;
     double *least, *greatest; /* what each of the user's variables can take */
+    bool has_window;
+    /* For each free variable, before it is rescaled: how far the method's box may reach, and the
+     * size of the start points if that box is a window, else 0. */
+    double *lowest, *highest, *start_size;
+    const double *start_points;
+    size_t start_count;
 } ph_space;
 
 /* How many values the user's variable j can take, if it is fixed or whole. */
 double ph_space_levels(const ph_space *space, size_t j);
 
 /* In this order: plan sets the sizes, describe allocates, and fill writes the method's box. */
-void ph_space_plan(ph_space *space, ph_box *box);
+void ph_space_plan(ph_space *space, ph_box *box, size_t start_count, const double *start_points);
 void ph_space_describe(ph_space *space, ph_box *box, ph_layout *layout);
 void ph_space_fill(ph_space *space, ph_box *box);
 
 void ph_space_to_user(const ph_space *space, const double *row, double *point);
+/* Widens a window that does not hold the point. */
 void ph_space_to_method(const ph_space *space, const ph_box *box, const double *point, double *row);
+
+/* The first variable with an infinite bound, or `user.dim`. */
+size_t ph_space_first_open(const ph_space *space);
+/* Whether the free variable k has an infinite bound on that side, and any room past the box. */
+bool ph_space_is_open(const ph_space *space, size_t k, bool upwards);
+bool ph_space_goes_on(const ph_space *space, const ph_box *box, size_t k, bool upwards);
+/* Moves the method's box, within the bounds. That can change `exponent[k]`. */
+void ph_space_set_window(ph_space *space, ph_box *box, size_t k, double lower, double upper);
+void ph_space_describe_window(ph_space *space, ph_box *box, ph_layout *layout);
+
+/* The largest difference of two of the user's points as a share of the width of the method's box,
+ * or any such share above `limit`. */
+double ph_space_distance(const ph_space *space, const ph_box *box, const double *a, const double *b,
+                         double limit);
 
 /* The first variable of a user's point that is outside the box or not whole, or `user.dim`. */
 size_t ph_space_first_misfit(const ph_space *space, const double *point);

@@ -23,7 +23,7 @@ static void describe_open_batch(ph_optimizer *optimizer, ph_layout *layout)
     else
         ph_describe_points(layout, "batch.points", &open->points, &space->user, room + 1,
                            open->rows);
-    ph_describe_bytes(layout, "batch.member", &open->batch.member, room, PH_MAX_MEMBERS);
+    ph_describe_bytes(layout, "batch.member", &open->batch.member, room, PH_NO_MEMBER + 1);
     ph_describe_bytes(layout, "batch.state", &open->state, room, PH_ROW_STATES);
     ph_describe_indices(layout, "batch.twin", &open->twin, optimizer->memo.slots ? room : 0, room);
     ph_describe_some_reals(layout, "batch.value", &open->value, room, open->rows);
@@ -50,6 +50,7 @@ void ph_describe_run(void *handle, ph_layout *layout)
     ph_context *context = &optimizer->context;
     ph_batch *guests = &optimizer->guests;
     ph_space_describe(&optimizer->space, &context->box, layout);
+    ph_window_describe(&optimizer->window, layout);
     ph_describe_word(layout, "evaluations", &context->evaluations);
     ph_describe_word(layout, "generation", &context->generation);
     ph_describe_flag(layout, "generation_was_paid", &optimizer->generation_was_paid);
@@ -70,14 +71,31 @@ void ph_describe_run(void *handle, ph_layout *layout)
     ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, guests, PH_MAX_GUESTS + 1,
                        guests->count);
     ph_memo_describe(&optimizer->memo, context, layout);
+    if (layout->pass == PH_LAYOUT_BIND)
+        optimizer->method_memory = *layout;
     optimizer->method->describe(optimizer->state, layout);
+}
+
+void ph_restart_method(ph_optimizer *optimizer)
+{
+    const ph_method *method = optimizer->method;
+    ph_layout layout = optimizer->method_memory;
+    size_t capacity;
+    layout.clears = true;
+    memset(optimizer->state, 0, method->state_size);
+    method->configure(optimizer->state, &optimizer->context, optimizer->options, &capacity);
+    method->describe(optimizer->state, &layout);
+    if (method->init)
+        method->init(optimizer->state);
 }
 
 static ph_status configure_and_allocate(ph_optimizer *optimizer)
 {
     const ph_method *method = optimizer->method;
     ph_context *context = &optimizer->context;
-    ph_space_plan(&optimizer->space, &context->box);
+    ph_space_plan(&optimizer->space, &context->box, optimizer->start_count,
+                  optimizer->start_points);
+    optimizer->window = (ph_window){.context = context, .space = &optimizer->space};
     ph_memo_plan(&optimizer->memo, &optimizer->space, context);
     const ph_kernels *widest = ph_kernels_select();
     ph_throttle_start(&optimizer->throttle, context, widest, ph_kernels_at_full_clock(widest));
@@ -103,6 +121,11 @@ ph_status ph_start(ph_optimizer *optimizer)
         ph_check_points(optimizer, "x0", optimizer->start_count, optimizer->start_points);
     if (status != PH_OK)
         return status;
+    const size_t open = ph_space_first_open(&optimizer->space);
+    if (open < optimizer->space.user.dim && optimizer->start_count == 0)
+        return ph_fail(optimizer, PH_ERROR_BOUNDS,
+                       "bounds[%zu] = (%g, %g) is not finite, so it needs a start point (x0)", open,
+                       optimizer->space.user.lower[open], optimizer->space.user.upper[open]);
     free(optimizer->state);
     optimizer->state = calloc(1, optimizer->method->state_size);
     if (!optimizer->state)

@@ -103,6 +103,8 @@ ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer)
         return PH_STOP_TARGET;
     if (ph_memo_is_exhausted(&optimizer->memo))
         return PH_STOP_EXHAUSTED;
+    if (optimizer->window.is_unbounded)
+        return PH_STOP_UNBOUNDED;
     if (is_spent)
         return PH_STOP_MAX_EVALS;
     if (optimizer->context.generation > optimizer->stops.max_iter)

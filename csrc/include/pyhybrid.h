@@ -45,6 +45,7 @@ typedef enum ph_status {
     PH_STOP_PATIENCE = 5,
     PH_STOP_EXHAUSTED = 6, /* every point of the box has been scored */
     PH_STOP_REQUESTED = 7, /* by ph_request_stop */
+    PH_STOP_UNBOUNDED = 9, /* the value keeps falling towards an open bound */
     PH_ERROR_MEMORY = -1,
     PH_ERROR_ARGUMENT = -2,
     PH_ERROR_BOUNDS = -3,
@@ -134,6 +135,7 @@ PH_API ph_status ph_minimize(ph_objective objective, void *data, size_t dim, con
 
 typedef struct ph_optimizer ph_optimizer;
 
+/* A bound may be infinite. The run then needs a start point, from which it takes its scale. */
 PH_API ph_status ph_create(ph_optimizer **optimizer, const char *method, size_t dim,
                            const double *lower, const double *upper, uint64_t seed);
 PH_API void ph_destroy(ph_optimizer *optimizer);

@@ -32,6 +32,8 @@ def new_handle(
     if x0 is not None:
         x0 = checks.real_array("x0", x0)
         known_dim = x0.shape[-1] if x0.size and x0.ndim else known_dim
+    elif bounds is None:
+        raise TypeError("give bounds, or a start point x0 to search from, or both")
     box = space.read_bounds(bounds, known_dim)
     number = checks.seed_number(seed)
     try:
@@ -50,6 +52,8 @@ def new_handle(
     if x0 is not None:
         start_points = space.read_points("x0", x0, len(box))
         handle.set_start_points(start_points)
+    if start_points is None or not len(start_points):
+        space.require_finite(box, " unless you give a start point x0")
     return handle, space.Space(box, is_integer, start_points)
 
 

@@ -36,8 +36,18 @@ class Space(NamedTuple):
         return np.where(is_integer, whole, np.clip(x, low, high))
 
 
+def _limit(given: Any, infinite: float) -> Any:
+    return infinite if given is None else given
+
+
+def _limits(name: str, given: Any, infinite: float) -> Floats:
+    if isinstance(given, list | tuple) or (getattr(given, "dtype", None) == "O" and given.ndim):
+        given = [_limit(it, infinite) for it in given]
+    return real_array(name, _limit(given, infinite))
+
+
 def _pair_limits(bounds: HasLimits, dim: int) -> Floats:
-    lower, upper = real_array("bounds.lb", bounds.lb), real_array("bounds.ub", bounds.ub)
+    lower, upper = _limits("bounds.lb", bounds.lb, -np.inf), _limits("bounds.ub", bounds.ub, np.inf)
     if max(lower.ndim, upper.ndim) > 1 or len({lower.size, upper.size} - {1}) > 1:
         raise ValueError(
             f"bounds.lb and bounds.ub must be vectors of one length, but have shapes "
@@ -55,14 +65,23 @@ def _shape_hint(shape: tuple[int, ...]) -> str:
     return ""
 
 
-def _has_open_side(bounds: object) -> bool:
+def _with_infinities(bounds: Any) -> Any:
     """SciPy writes an infinite limit as None."""
-    pairs = bounds if isinstance(bounds, list | tuple) else ()
-    return any(limit is None for it in pairs if isinstance(it, list | tuple) for limit in it)
+    pairs = bounds.tolist() if isinstance(bounds, np.ndarray) and bounds.ndim else bounds
+    if not isinstance(pairs, list | tuple):
+        return bounds
+    return [
+        (_limit(pair[0], -np.inf), _limit(pair[1], np.inf))
+        if isinstance(pair, list | tuple) and len(pair) == 2
+        else pair
+        for pair in pairs
+    ]
 
 
 def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
     """Return a row of (low, high) for each variable. `explain_bounds` looks at the numbers."""
+    if bounds is None:
+        return np.tile([-np.inf, np.inf], (dim_of_scalars, 1))
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = _pair_limits(bounds, dim_of_scalars)
     elif hasattr(bounds, "__next__") or isinstance(bounds, ValuesView | range):
@@ -74,8 +93,15 @@ def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
             raise ValueError(f"bounds must have at least one variable, but is {show(bounds)}")
     box = as_floats(bounds)
     if box is None:
-        kind = ValueError if _has_open_side(bounds) else TypeError
-        raise kind(f"bounds must be pairs of finite (low, high), but is {show(bounds)}")
+        box = as_floats(_with_infinities(bounds))
+    if box is None:
+        kind = (
+            ValueError
+            if isinstance(bounds, tuple) and any(it is None for it in bounds)
+            else TypeError
+        )
+        hint = _shape_hint((len(bounds),)) if kind is ValueError else ""
+        raise kind(f"bounds must be pairs of (low, high), but is {show(bounds)}{hint}")
     if box.ndim != 2 or box.shape[1] != 2:
         raise ValueError(
             f"bounds must have a (low, high) for each variable, but has shape {box.shape}: "
@@ -87,9 +113,15 @@ def read_bounds(bounds: Any, dim_of_scalars: int = 1) -> Floats:
 def explain_bounds(box: Floats) -> None:
     """Raise for the first pair that the C library refuses."""
     for j, (low, high) in enumerate(box.tolist()):
-        if not -np.inf < low <= high < np.inf:
-            need = "have low <= high" if low > high else "be finite"
+        if not (low <= high and low < np.inf and high > -np.inf):
+            need = "have low <= high" if low > high else "hold a finite number"
             raise ValueError(f"bounds[{j}] must {need}, but is ({low!r}, {high!r})") from None
+
+
+def require_finite(box: Floats, unless: str = "") -> None:
+    """Raise for the first pair with an open side. `unless` continues "must be finite"."""
+    for j in np.flatnonzero(np.isinf(box).any(axis=1))[:1]:
+        raise ValueError(f"bounds[{j}] must be finite{unless}, but is {tuple(box[j].tolist())}")
 
 
 def read_integrality(integrality: object, dim: int) -> Flags:

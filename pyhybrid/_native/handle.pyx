@@ -21,6 +21,7 @@ cdef dict STOPS = {
     c.PH_STOP_PATIENCE: "patience",
     c.PH_STOP_EXHAUSTED: "exhausted",
     c.PH_STOP_REQUESTED: "callback",
+    c.PH_STOP_UNBOUNDED: "unbounded",
 }
 INSTRUMENTS = {
     "diversity": c.PH_DIVERSITY,

@@ -157,6 +157,7 @@ def differential_evolution(
     args = () if args is None else tuple(args)
     box = _space.read_bounds(bounds)
     _space.explain_bounds(box)
+    _space.require_finite(box)
     flags = False if integrality is None else np.asarray(integrality, bool)
     space = Space(box, _space.read_integrality(flags, len(box)), None)
     maxiter = 1000 if maxiter is None else checks.whole_number("maxiter", maxiter, 0)

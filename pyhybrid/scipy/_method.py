@@ -24,8 +24,6 @@ _STOPPED_BY_CALLBACK = 99  # SciPy's own code
 def _read_problem(bounds: Any, x0: ArrayLike, integrality: object) -> tuple[Floats, Floats]:
     """Return the box, and the point of it that is nearest to x0."""
     start = real_array("x0", x0).ravel()
-    if bounds is None:
-        raise ValueError("pyhybrid searches a box, so it needs bounds, but bounds is None")
     box = read_bounds(bounds, len(start))
     explain_bounds(box)
     if len(box) not in (1, len(start)):
@@ -99,7 +97,7 @@ def method(
 ) -> OptimizeResult:
     """Search the whole box, as ``scipy.optimize.minimize(..., method=pyhybrid.scipy.method)``.
 
-    `bounds` must be finite. `x0` is clipped to them and evaluated first. Derivatives are not used.
+    `bounds` may be open or absent. `x0` is clipped and evaluated first. Derivatives are not used.
     With `tol`, the run ends once the best value has gained no more than ``tol * max(1, |fun|)``
     in `patience` evaluations, by default 500 x dim.
 

@@ -13,9 +13,9 @@ import pyhybrid
 
 SHARED = [
     ("bounds", [(0, 1), (2, 1)], r"bounds\[1\].*low <= high.*\(2.0, 1.0\)"),
-    ("bounds", [(0, np.inf)], r"bounds\[0\].*finite.*inf"),
+    ("bounds", [(0, np.inf)], r"bounds\[0\].*finite.*x0.*inf"),
     ("bounds", [(np.nan, 1)], r"bounds\[0\].*finite.*nan"),
-    ("bounds", [(0, None)], r"bounds.*finite.*None"),
+    ("bounds", [(0, None)], r"bounds.*finite.*x0"),
     ("bounds", None, "bounds.*None"),
     ("bounds", range(10**12), "bounds has.*limit"),
     ("bounds", [], "bounds.*at least one"),
