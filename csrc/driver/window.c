@@ -6,7 +6,6 @@
 
 #define EDGE 0.05         /* of the width */
 #define TINY 1e-4         /* of the width: a variable of this size is poorly resolved */
-#define NUDGE 1e-9        /* of the width: tries the sign of a variable that is zero */
 #define MATTERS 1e-3      /* a relative change of the value */
 #define GRADUAL_GROWTHS 6 /* each twice the last, and then */
 #define LEAP 1e10
@@ -21,9 +20,12 @@
 #define PAUSE 5        /* without a gain, before a survey */
 #define LONG_PAUSE 500 /* and before the window opens to the bounds */
 
-enum { NO_CHECK, EDGE_CHECK, SURVEY };
-enum { TO_LOWER, TO_UPPER, TO_SMALLER, TO_OPPOSITE, PROBES_EACH };
-enum { PRESSES = 1, IS_FLAT = 2, HAS_EFFECT = 4, IS_SMALL = 8, IS_SMALLER = 16, FINDINGS = 32 };
+/* In widths: the values that are tried, with either sign, for a variable that is zero. */
+static const double nudges[] = {1e-9, 1e-21, 1e-33};
+
+enum { NO_CHECK, EDGE_CHECK, ONWARD_CHECK, SURVEY };
+enum { TO_LOWER, TO_UPPER, TO_SMALL, PROBES_EACH = TO_SMALL + 2 * sizeof nudges / sizeof *nudges };
+enum { PRESSES = 1, IS_FLAT = 2, HAS_EFFECT = 4, FINDINGS = 8 };
 
 void ph_window_describe(ph_window *window, ph_layout *layout)
 {
@@ -43,6 +45,7 @@ void ph_window_describe(ph_window *window, ph_layout *layout)
     ph_describe_points(layout, "window.base", &window->base, box, 1, 1);
     ph_describe_real(layout, "window.base_key", &window->base_key);
     ph_describe_bytes(layout, "window.findings", &window->findings, box->dim, FINDINGS);
+    ph_describe_reals(layout, "window.sizes", &window->sizes, box->dim);
     ph_describe_word(layout, "window.edge_due", &window->edge_due);
     ph_describe_word(layout, "window.edge_gap", &window->edge_gap);
     ph_describe_word(layout, "window.survey_due", &window->survey_due);
@@ -85,11 +88,11 @@ static double probe_value(const ph_window *window, size_t k, size_t kind)
         const double edge = kind == TO_UPPER ? box->upper[k] : box->lower[k];
         return ph_space_goes_on(window->space, box, k, kind == TO_UPPER) ? edge : NAN;
     }
-    if (box->is_integer[k] || fabs(x) > TINY * width)
+    if (window->check == ONWARD_CHECK || box->is_integer[k] || fabs(x) > TINY * width)
         return NAN;
     if (x == 0)
-        return (kind == TO_SMALLER ? NUDGE : -NUDGE) * width;
-    return kind == TO_SMALLER ? x / 2 : NAN;
+        return (kind % 2 ? -width : width) * nudges[(kind - TO_SMALL) / 2];
+    return kind == TO_SMALL ? x / 2 : NAN;
 }
 
 /* Moves the cursor to the next probe, and returns that probe's value, or NaN past the last. */
@@ -129,17 +132,26 @@ static size_t due_check(const ph_window *window)
     return context->evaluations >= due && has_paused(window, PAUSE) ? SURVEY : NO_CHECK;
 }
 
+static void begin_check(ph_window *window, size_t check)
+{
+    const ph_box *box = &window->context->box;
+    window->check = check;
+    window->cursor = 0;
+    window->base_key = window->best.key[0];
+    memcpy(window->base, window->best.x, box->stride * sizeof(double));
+    memset(window->findings, 0, box->dim);
+    memset(window->sizes, 0, box->dim * sizeof(double));
+}
+
 bool ph_window_ask(ph_window *window, ph_batch *batch, size_t capacity)
 {
     const ph_box *box = &window->context->box;
     const size_t bytes = box->stride * sizeof(double);
     if (window->check == NO_CHECK) {
-        if ((window->check = due_check(window)) == NO_CHECK)
+        const size_t check = due_check(window);
+        if (check == NO_CHECK)
             return false;
-        window->cursor = 0;
-        window->base_key = window->best.key[0];
-        memcpy(window->base, window->best.x, bytes);
-        memset(window->findings, 0, box->dim);
+        begin_check(window, check);
     }
     batch->count = 0;
     batch->ends_generation = false;
@@ -166,15 +178,20 @@ static void read_probe(ph_window *window, const ph_batch *batch, size_t row)
     size_t k = 0;
     while (k + 1 < box->dim && x[k] == window->base[k])
         k++;
+    const double base = window->base[k];
     uint8_t *found = &window->findings[k];
-    if (window->check == EDGE_CHECK)
+    if (window->check == EDGE_CHECK) {
         *found |= change > 0 ? PRESSES : 0;
-    else if (fabs(x[k] - window->base[k]) > TINY * box->width[k])
-        *found |= change == 0 && has_best_constraints(window, batch, row) ? IS_FLAT : HAS_EFFECT;
-    else if (window->base[k] == 0)
-        *found |= change < 0 ? IS_SMALL : 0;
-    else if (fabs(change) > MATTERS * fabs(window->base_key))
-        *found |= change > 0 ? IS_SMALL : IS_SMALLER;
+    } else if (x[k] == box->lower[k] || x[k] == box->upper[k]) {
+        const bool is_flat = change == 0 && has_best_constraints(window, batch, row);
+        *found |= change < 0 ? PRESSES : is_flat ? IS_FLAT : HAS_EFFECT;
+    } else if (base == 0 ? change < 0 : change > MATTERS * fabs(window->base_key)) {
+        window->sizes[k] = fmax(window->sizes[k], fabs(x[k]) + fabs(base));
+    } else if (change < -MATTERS * fabs(window->base_key)) {
+        /* A variable that only tends to zero shows no scale of its own. */
+        const double usual = fmin(window->space->start_size[k], 1);
+        window->sizes[k] = fmax(fabs(base), ldexp(usual, -window->space->exponent[k]));
+    }
 }
 
 /* One variable of the best point and its window, before they are scaled for the method. */
@@ -215,11 +232,12 @@ static bool follow_pressure(ph_window *window)
     const double key = window->best.key[0];
     bool presses = false;
     for (size_t k = 0; k < context->box.dim; k++) {
-        presses |= window->findings[k] == PRESSES;
+        presses |= (window->findings[k] & PRESSES);
         window->is_unbounded |=
-            window->findings[k] == PRESSES && is_out_of_reach(window, k, interval_of(window, k).x);
+            (window->findings[k] & PRESSES) && is_out_of_reach(window, k, interval_of(window, k).x);
     }
-    window->edge_gap = presses ? 0 : 2 * window->edge_gap + for_each_variable(window, 1);
+    if (window->check == EDGE_CHECK)
+        window->edge_gap = presses ? 0 : 2 * window->edge_gap + for_each_variable(window, 1);
     window->edge_due = context->evaluations + window->edge_gap + 1;
     if (!presses || window->is_unbounded)
         return false;
@@ -235,7 +253,7 @@ static bool follow_pressure(ph_window *window)
         const interval now = interval_of(window, k), near = around(now.x, 2 * fabs(now.x));
         set_interval(
             window, k,
-            window->findings[k] == PRESSES
+            (window->findings[k] & PRESSES)
                 ? around(now.x, growth * (now.upper - now.lower))
                 : (interval){now.x, fmin(now.lower, near.lower), fmax(now.upper, near.upper)});
     }
@@ -247,12 +265,9 @@ static interval surveyed_interval(const ph_window *window, size_t k, interval no
     const ph_space *space = window->space;
     const double size = space->start_size[k], width = now.upper - now.lower;
     const uint8_t found = window->findings[k];
-    if (found & (IS_SMALL | IS_SMALLER)) {
-        /* A variable that only tends to zero shows no scale of its own. */
-        const double scale = fmax(fabs(now.x), found & IS_SMALL ? 0 : fmin(size, 1));
-        if (scale > 0 && scale <= TINY * width)
-            return around(now.x, PH_WINDOW_REACH * scale);
-    }
+    const double small = ldexp(window->sizes[k], space->exponent[k]);
+    if (small > 0 && small <= 2 * TINY * width)
+        return around(now.x, PH_WINDOW_REACH * small);
     if (found == IS_FLAT && width < FLAT_REACH * fmax(size, 1))
         return around(now.x, FLAT_GROWTH * width);
     if (has_paused(window, LONG_PAUSE)) {
@@ -279,6 +294,7 @@ static bool follow_survey(ph_window *window)
     }
     window->survey_due = (has_changed && is_all_flat ? 1 : 2) * context->evaluations;
     window->edge_due = window->edge_gap = 0;
+    window->growths = 0;
     return has_changed;
 }
 
@@ -290,8 +306,12 @@ bool ph_window_tell(ph_window *window, const ph_batch *batch)
         ph_window_see(window, batch, row);
     if (!isnan(find_probe(window)))
         return false;
-    const size_t check = window->check;
-    window->check = NO_CHECK;
     window->is_between_generations = false;
-    return check == EDGE_CHECK ? follow_pressure(window) : follow_survey(window);
+    if (follow_pressure(window)) {
+        begin_check(window, ONWARD_CHECK);
+        return true;
+    }
+    const bool has_changed = window->check == SURVEY && follow_survey(window);
+    window->check = NO_CHECK;
+    return has_changed;
 }

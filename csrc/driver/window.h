@@ -4,7 +4,8 @@
  * PH_WINDOW_REACH times the start's size either way. Between generations the driver sometimes
  * scores a few probes, each of which is the best point with one variable changed:
  *
- *   If the best point lies at an edge, and the window's middle is worse, the window grows.
+ *   If the best point lies at an edge, and the window's middle is worse, the window grows. It
+ *     grows again for as long as its new edge is better still.
  *   If a variable has no effect from one edge to the other, the window grows too.
  *   If a variable is tiny beside its window, yet its size matters, the window shrinks.
  *
@@ -29,6 +30,7 @@ typedef struct ph_window {
     size_t cursor; /* the next of them */
     double *base, base_key;
     uint8_t *findings; /* for each variable */
+    double *sizes;     /* and the small size that it has shown, or 0 */
 
     uint64_t edge_due, edge_gap, survey_due; /* in evaluations */
     double growths;                          /* in a row */

@@ -33,7 +33,7 @@ def new_handle(
         x0 = checks.real_array("x0", x0)
         known_dim = x0.shape[-1] if x0.size and x0.ndim else known_dim
     elif bounds is None:
-        raise TypeError("give bounds, or a start point x0 to search from, or both")
+        raise TypeError("bounds and x0 are both None: give a box, a start point, or both")
     box = space.read_bounds(bounds, known_dim)
     number = checks.seed_number(seed)
     try:

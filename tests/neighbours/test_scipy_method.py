@@ -60,10 +60,14 @@ def test_tol_ends_the_run():
     assert result.fun < 1e-3
 
 
-@pytest.mark.parametrize("bounds", [None, [(0, None)] * 2, Bounds(0, np.inf), BOX * 2])
-def test_bounds_must_be_a_box(bounds):
-    with pytest.raises((ValueError, TypeError), match="bounds"):
-        solve(bounds=bounds)
+@pytest.mark.parametrize("bounds", [None, [(0, None)] * 2, Bounds(0, np.inf)])
+def test_bounds_may_be_open(bounds):
+    assert solve(bounds=bounds).fun < 1e-8
+
+
+def test_bounds_must_fit_x0():
+    with pytest.raises(ValueError, match="bounds"):
+        solve(bounds=BOX * 2)
 
 
 def test_an_unknown_option_warns():
