@@ -25,6 +25,7 @@ typedef struct ph_random_kernels {
     void (*bits)(ph_rng *rng, uint64_t *out, size_t count);
     void (*uniform)(ph_rng *rng, double *out, size_t count); /* in [0, 1) */
     void (*normal)(ph_rng *rng, double *out, size_t count);
+    void (*cauchy)(ph_rng *rng, double *out, size_t count);
     void (*points)(ph_rng *rng, const ph_box *box, double *rows, size_t row_count);
 } ph_random_kernels;
 

@@ -7,7 +7,6 @@
 #include "base/sort.h"
 
 #define LEARNED_MEMORY (PH_DE_MEMORY - 1) /* the last cell stays at 0.9, as in jSO */
-#define NORMALS_PER_TRIAL 3
 #define CR_FLOOR 0.5 /* as a share of jSO's early floor on the crossover rate */
 #define F_FIRST 0.3
 #define CR_FIRST 0.8
@@ -47,8 +46,9 @@ void ph_de_describe(ph_de *de, ph_layout *layout)
     ph_describe_some_reals(layout, "de.trial_weight", &de->trial_weight, room, de->filled);
     ph_describe_some_reals(layout, "de.trial_crossover", &de->trial_crossover, room, de->filled);
     de->recipes = ph_describe_scratch(layout, de->recipes, room, sizeof *de->recipes);
-    de->normals = ph_describe_scratch(layout, de->normals, ph_stride(NORMALS_PER_TRIAL * room),
-                                      sizeof *de->normals);
+    de->cauchy = ph_describe_scratch(layout, de->cauchy, ph_stride(room), sizeof *de->cauchy);
+    de->normals = ph_describe_scratch(layout, de->normals, ph_stride(room), sizeof *de->normals);
+    de->bits = ph_describe_scratch(layout, de->bits, ph_stride(2 * room), sizeof *de->bits);
     de->order = ph_describe_scratch(layout, de->order, room, sizeof *de->order);
     de->sort_scratch = ph_describe_scratch(layout, de->sort_scratch, ph_sort_scratch_size(room), 1);
 }
@@ -101,15 +101,29 @@ void ph_de_adopt(ph_de *de, const double *x, double key)
 
 static double stage_of(const ph_de *de) { return ph_clamp(de->spent / de->planned, 0, 1); }
 
-/* Draws trial i's weight and crossover rate around one cell of the memory. */
-static void draw_settings(ph_de *de, size_t i, double most_weight, double least_crossover)
+/* Takes a number below n out of 32 random bits, and leaves the unspent ones. */
+static inline size_t take_below(uint32_t *bits, size_t n)
 {
-    const double *normal = de->normals + NORMALS_PER_TRIAL * i;
-    const size_t cell = ph_rng_below(&de->context->rng, PH_DE_MEMORY);
-    /* A ratio of normals is a Cauchy number. One that is not positive is mirrored. */
-    const double weight = fabs(de->weights[cell] + 0.1 * normal[0] / normal[1]);
+    const uint64_t product = (uint64_t)*bits * n;
+    *bits = (uint32_t)product;
+    return (size_t)(product >> 32);
+}
+
+static inline size_t take_other(uint32_t bits, size_t n, size_t excluded)
+{
+    const size_t k = take_below(&bits, n - 1);
+    return k + (k >= excluded);
+}
+
+/* Draws trial i's weight and crossover rate around one cell of the memory. A weight that is not
+ * positive is mirrored. */
+static inline void draw_settings(const ph_de *de, size_t i, size_t cell, double most_weight,
+                                 double least_crossover)
+{
+    const double weight = fabs(de->weights[cell] + 0.1 * de->cauchy[i]);
+    const double crossover = de->crossovers[cell] + 0.1 * de->normals[i];
     de->trial_weight[i] = ph_clamp(weight, 1e-3, most_weight);
-    de->trial_crossover[i] = ph_clamp(de->crossovers[cell] + 0.1 * normal[2], least_crossover, 1);
+    de->trial_crossover[i] = ph_clamp(crossover, least_crossover, 1);
 }
 
 /* The crossover rate is the chance that the segment goes on to the next variable. */
@@ -117,7 +131,7 @@ static void cross_segment(ph_de *de, size_t i, double *trial)
 {
     const ph_box *box = &de->context->box;
     ph_rng *rng = &de->context->rng;
-    draw_settings(de, i, 1, 0);
+    draw_settings(de, i, ph_rng_below(rng, PH_DE_MEMORY), 1, 0);
     const size_t other = ph_rng_below(rng, de->size);
     const double *base = row_of(de, de->x, ph_rng_other(rng, de->size, i));
     const double *plus = row_of(de, de->x, other);
@@ -146,21 +160,25 @@ static void follow_leaders(ph_de *de, double *trials)
     const double pull = stage < 0.2 ? 0.7 : stage < 0.4 ? 0.8 : 1.2;
     const size_t leaders = ph_max_size(2, (size_t)(LEADERS * (1 - 0.5 * stage) * (double)size));
     ph_argsort(context->kernels, de->key, size, de->order, de->sort_scratch);
+    context->kernels->random->bits(rng, de->bits, ph_stride(2 * size));
+    const size_t stride = context->box.stride, dim = context->box.dim, donors = size + de->archived;
+    const double *const pools[] = {de->x, de->archive};
     for (size_t i = 0; i < size; i++) {
-        draw_settings(de, i, most_weight, least_crossover);
-        const size_t plus = ph_rng_other(rng, size, i);
-        const size_t minus = ph_rng_other(rng, size + de->archived, plus);
-        const size_t leader = de->order[ph_rng_below(rng, leaders)];
-        const bool is_archived = minus >= size;
+        const uint64_t first = de->bits[2 * i], second = de->bits[2 * i + 1];
+        uint32_t for_leader = (uint32_t)second, for_gene = (uint32_t)(second >> 32);
+        const size_t plus = take_other((uint32_t)first, size, i);
+        const size_t minus = take_other((uint32_t)(first >> 32), donors, plus);
+        const size_t is_archived = minus >= size;
+        draw_settings(de, i, take_below(&for_leader, PH_DE_MEMORY), most_weight, least_crossover);
         de->recipes[i] = (ph_differential){
-            .parent = row_of(de, de->x, i),
-            .leader = row_of(de, de->x, leader),
-            .plus = row_of(de, de->x, plus),
-            .minus = row_of(de, is_archived ? de->archive : de->x, minus - is_archived * size),
+            .parent = pools[0] + i * stride,
+            .leader = pools[0] + de->order[take_below(&for_leader, leaders)] * stride,
+            .plus = pools[0] + plus * stride,
+            .minus = pools[is_archived] + (minus - is_archived * size) * stride,
             .pull = pull * de->trial_weight[i],
             .weight = de->trial_weight[i],
             .crossover = de->trial_crossover[i],
-            .forced = ph_rng_below(rng, context->box.dim)};
+            .forced = take_below(&for_gene, dim)};
     }
     context->kernels->sampling->differential(rng, &context->box, de->recipes, size, trials);
 }
@@ -172,8 +190,8 @@ size_t ph_de_ask(ph_de *de, double *trials)
         ph_rng_points(&context->rng, &context->box, trials, de->size - de->filled);
         return de->size - de->filled;
     }
-    context->kernels->random->normal(&context->rng, de->normals,
-                                     ph_stride(NORMALS_PER_TRIAL * de->size));
+    context->kernels->random->cauchy(&context->rng, de->cauchy, ph_stride(de->size));
+    context->kernels->random->normal(&context->rng, de->normals, ph_stride(de->size));
     if (de->by_segments)
         for (size_t i = 0; i < de->size; i++)
             cross_segment(de, i, row_of(de, trials, i));

@@ -28,7 +28,8 @@ typedef struct ph_de {
     bool is_done;
 
     ph_differential *recipes;
-    double *normals;
+    double *cauchy, *normals;
+    uint64_t *bits; /* two words for each trial */
     uint32_t *order;
     void *sort_scratch;
 } ph_de;

@@ -46,3 +46,12 @@ def uniform(words):
 def halves(words):
     """The low and the high half, each as a number in [0, 1)."""
     return (words & np.uint64(2**32 - 1)) / 2.0**32, (words >> np.uint64(32)) / 2.0**32
+
+
+def leading(bench, width):
+    """The word of each gene where one serves 64 / width blocks of a row, moved up each time."""
+    blocks, uses = bench.stride // 8, 64 // width
+    fresh = -(-blocks // uses)
+    words = bench.words().ravel()[: bench.size * fresh * 8].reshape(bench.size, fresh, 1, 8)
+    moved = words << (width * np.arange(uses, dtype=np.uint64))[:, None]
+    return moved.reshape(bench.size, -1)[:, : bench.stride]

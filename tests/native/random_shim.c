@@ -34,6 +34,13 @@ void shim_normal(const ph_kernels *kernels, uint64_t seed, double *out, size_t c
     kernels->random->normal(&rng, out, count);
 }
 
+void shim_cauchy(const ph_kernels *kernels, uint64_t seed, double *out, size_t count)
+{
+    ph_rng rng;
+    ph_rng_seed(&rng, kernels, seed);
+    kernels->random->cauchy(&rng, out, count);
+}
+
 /* `limits` has three padded rows: lower, upper and width. */
 void shim_points(const ph_kernels *kernels, uint64_t seed, size_t dim, double *limits, double *rows,
                  size_t count)

@@ -94,3 +94,11 @@ def test_normal_numbers_have_the_same_bits_on_every_level(native, levels):
     plain = draw(native.shim_normal, levels["plain"], 3, 8_008)
     for kernels in levels.values():
         assert_same_bits(draw(native.shim_normal, kernels, 3, 8_008), plain)
+
+
+def test_cauchy_numbers_are_tangents_of_uniform_angles_on_every_level(native, levels):
+    x = draw(native.shim_cauchy, levels["plain"], 7, 80_000)
+    shares = np.sort(np.arctan(x)) / np.pi + 0.5
+    assert abs(shares - np.linspace(0, 1, x.size)).max() < 2 / x.size**0.5
+    for kernels in levels.values():
+        assert_same_bits(draw(native.shim_cauchy, kernels, 7, x.size), x)

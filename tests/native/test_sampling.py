@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from native_calls import padded
-from operator_bench import Bench, uniform
+from operator_bench import Bench, leading
 
 SIZE = 40
 
 
-@pytest.fixture(params=[1, 7, 8, 21])
+@pytest.fixture(params=[1, 7, 8, 21, 45])
 def bench(request, native, kernels):
     return Bench(native, kernels, request.param, SIZE)
 
@@ -22,7 +22,8 @@ def test_differential_mutation_and_binomial_crossover(bench):
     mutant = x + pull * (leader - x) + weight * (plus - minus)
     lower, upper, _ = bench.limits
     mutant = np.select([mutant < lower, mutant > upper], [(x + lower) / 2, (x + upper) / 2], mutant)
-    crosses = (uniform(bench.words()) < rate) | (np.arange(bench.stride) == forced)
+    crosses = leading(bench, 16) >> np.uint64(48) < np.floor(rate * 2**16)
+    crosses |= np.arange(bench.stride) == forced
     trials = np.empty_like(x, order="C")
     bench("differential", rows, numbers, trials)
     np.testing.assert_array_equal(trials, np.where(crosses, mutant, x))

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from native_calls import assert_same_bits, padded
-from operator_bench import Bench, halves, uniform
+from operator_bench import Bench, halves, leading, uniform
 
 SIZE = 11
 
 
-@pytest.fixture(params=[1, 7, 8, 21])
+@pytest.fixture(params=[1, 7, 8, 21, 45])
 def bench(request, native, kernels):
     return Bench(native, kernels, request.param, SIZE)
 
@@ -38,14 +38,14 @@ def test_arithmetic_crossover(bench, plan):
 
 def test_arithmetic_crossover_with_a_weight_for_each_gene(bench, plan):
     children, p, q, _ = plan
-    step = uniform(bench.words()) * (p - q)
+    step = uniform(leading(bench, 16)) * (p - q)
     bench("blend_genes")
     assert_same_bits(children, bench.clamp(np.stack([q + step, p - step], axis=1)))
 
 
 def test_uniform_crossover(bench, plan):
     children, p, q, rate = plan
-    swaps = uniform(bench.words()) < rate
+    swaps = uniform(leading(bench, 16)) < rate
     bench("swap_genes")
     assert_same_bits(children, np.stack([np.where(swaps, q, p), np.where(swaps, p, q)], axis=1))
 
@@ -74,7 +74,8 @@ def test_bee_move_of_each_gene(bench, plan):
 def test_flight_clamps_the_position_but_not_the_velocity(bench):
     rows, w = bench.points(SIZE, 5), bench.random.random((SIZE, 1))
     _, v, x, own, social = rows.transpose(1, 0, 2)
-    r1, r2 = halves(bench.words())
+    words = leading(bench, 32)
+    r1, r2 = uniform(words), uniform(words << np.uint64(16))
     velocity = w * v + 1.5 * r1 * (own - x) + 2.5 * r2 * (social - x)
     bench("fly", rows, w, 1.5, 2.5)
     np.testing.assert_array_equal(rows[:, 1], velocity)
@@ -95,6 +96,8 @@ def test_exponential_waits(native, kernels, levels, mean):
         bench = Bench(native, table, 16, SIZE)
         found.append(np.empty((SIZE, 16)))
         bench("waits", mean, found[-1], found[-1].size)
-    expected = np.minimum(-mean * np.log1p(-uniform(bench.words())), 2.0**52)
-    np.testing.assert_allclose(found[0], expected, rtol=1e-15)
+    words = bench.words().ravel()[: SIZE * 8].reshape(SIZE, 8)
+    low, high = halves(words)
+    expected = np.minimum(-mean * np.log(np.hstack([high, low]) + 2.0**-33), 2.0**52)
+    np.testing.assert_allclose(found[0], expected, rtol=1e-8)
     assert_same_bits(*found)

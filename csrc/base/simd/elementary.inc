@@ -32,18 +32,16 @@ PH_INLINE vec vec_limit(vec x, double low, double high)
 
 /* ---- Sine and cosine ---- */
 
-/* The square of the distance to the nearest whole number; infinity counts as whole. */
+/* The square of the distance to the nearest whole number. Infinity gives NaN. */
 PH_INLINE vec squared_fraction(vec x)
 {
 #if PH_LANES == 8 && defined(PH_X86)
-    const vec fraction = _mm512_reduce_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+    const vec fraction = x - _mm512_roundscale_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 #elif PH_LANES == 4
-    const vec held = vec_limit(x, -0x1p52, 0x1p52);
-    const vec fraction =
-        held - _mm256_round_pd(held, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+    const vec fraction = x - _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 #else
     const vec size = vec_min(vec_all(0x1p52), vec_abs(x));
-    const vec fraction = size - ((size + 0x1p52) - 0x1p52);
+    const vec fraction = size - ((size + 0x1p52) - 0x1p52) + (x - x);
 #endif
     return fraction * fraction;
 }
@@ -60,23 +58,26 @@ PH_INLINE vec squared_fraction(vec x)
 #endif
 
 /* Turns each x into (amplitude sin(pi x))^2. That is accurate for every x, and stands for a
- * multiple of 1 - cos(2 pi x) without the cancellation. */
+ * multiple of 1 - cos(2 pi x) without the cancellation. The polynomial for sin(pi x) / x has degree
+ * 7 in u = x^2. Its last six terms are adapted to steps of u^2 (Knuth, The Art of Computer
+ * Programming, vol. 2, section 4.6.4), which makes the chain of operations shorter. */
 PH_INLINE void sin_pi_squared_each(vec *x, size_t ways, double amplitude)
 {
-    static const double sine_over_x[] = {
-        3.1415926535897927,  -5.1677127800497855,    2.5501640398618677,    -0.599264528825224,
-        0.08214587881631043, -0.0073703643265304155, 0.0004659870158043378, -2.113362735205297e-05};
+    static const double first_terms[] = {3.1415926535897927, -5.1677127800497855};
     vec ratio[WAYS];
     UNROLLED
     for (size_t w = 0; w < ways; w++) {
-        x[w] = squared_fraction(x[w]);
-        ratio[w] = vec_all(amplitude * sine_over_x[7]);
+        const vec u = x[w] = squared_fraction(x[w]), square = u * u;
+        vec tail = u * (amplitude * -2.113362735205297e-05) + amplitude * 0.0004659870158043378;
+        tail = tail * (square + 219.66067024835718) - amplitude * 0.08036735285458971;
+        ratio[w] = tail * (square + 129.08988751211368) - amplitude * 0.2887378263636732;
+        KEEP_IN_STEP(ratio[w]);
     }
     UNROLLED
-    for (size_t k = 7; k > 0; k--) {
+    for (size_t k = 2; k > 0; k--) {
         UNROLLED
         for (size_t w = 0; w < ways; w++) {
-            ratio[w] = ratio[w] * x[w] + amplitude * sine_over_x[k - 1];
+            ratio[w] = ratio[w] * x[w] + amplitude * first_terms[k - 1];
             KEEP_IN_STEP(ratio[w]);
         }
     }
@@ -180,17 +181,24 @@ PH_INLINE vec vec_one_minus_decay(vec x)
     return (1.0 - scale) - m * scale;
 }
 
+/* Returns the m from sqrt(1/2) to sqrt(2), and sets the whole k, for which x = m 2^k. */
+PH_INLINE vec split_power_of_two(vec x, vec *k)
+{
+    const uint64_t one = UINT64_C(0x3ff0000000000000), root_half = UINT64_C(0x3fe6a09e667f3bcd);
+    const vbits exponent = (vec_to_bits(x) + (one - root_half)) >> 52;
+    *k = vec_from_bits(exponent | vec_to_bits(vec_all(0x1p52))) - (0x1p52 + 1023);
+    return vec_from_bits(vec_to_bits(x) + one - (exponent << 52));
+}
+
 /* log(x 2^offset), for x that is positive, finite and not subnormal. */
 PH_INLINE vec scaled_log(vec x, vec offset)
 {
     static const double terms[] = {0.666666666666667,   0.3999999999989945,  0.28571428626001427,
                                    0.22222211130560726, 0.18182889433757515, 0.1533171134667299,
                                    0.1461657642164443};
-    /* x = (1 + f) 2^k, with 1 + f from sqrt(1/2) to sqrt(2). */
-    const uint64_t one = UINT64_C(0x3ff0000000000000), root_half = UINT64_C(0x3fe6a09e667f3bcd);
-    const vbits exponent = (vec_to_bits(x) + (one - root_half)) >> 52;
-    const vec f = vec_from_bits(vec_to_bits(x) + one - (exponent << 52)) - 1.0;
-    const vec k = vec_from_bits(exponent | vec_to_bits(vec_all(0x1p52))) - (0x1p52 + 1023) + offset;
+    vec k;
+    const vec f = split_power_of_two(x, &k) - 1.0;
+    k += offset;
     /* log(1 + f) = 2 atanh(s), and 2s = f - sf. */
     const vec s = f / (2.0 + f), square = s * s;
     const vec shortfall = s * (f - square * POLYNOMIAL(square, terms));

@@ -13,10 +13,8 @@ PH_INLINE vec martin_gaddy(vec x, vec y) { return squared(x - y) + squared(x + y
 
 PH_INLINE vec bohachevsky(vec x, vec y)
 {
-    x = nudge(x);
-    y = nudge(y);
     const vec ripples = 0.6 * vec_sin_pi_squared(1.5 * x) + 0.8 * vec_sin_pi_squared(2.0 * y);
-    return drop_nudge(x * x + 2.0 * y * y + ripples);
+    return drop_tiny(x * x + 2.0 * y * y + ripples);
 }
 
 PH_INLINE vec easom(vec x, vec y) { return -vec_cos(x) * vec_cos(y) * vec_exp(-(x * x + y * y)); }
@@ -123,22 +121,28 @@ PH_INLINE vec levy_finish(totals t, row_ends ends)
     }
 
 PLANE_KERNEL(martin_gaddy)
-PLANE_KERNEL(bohachevsky)
 PLANE_KERNEL(easom)
 PLANE_KERNEL(schaffer_f6)
 PLANE_KERNEL(needle)
-KERNEL(sphere, .is_nudged = true, .term = sphere_term)
-KERNEL(ellipsoid, .is_nudged = true, .term = ellipsoid_term)
+KERNEL(sphere, .term = sphere_term)
+KERNEL(ellipsoid, .term = ellipsoid_term)
 KERNEL(quartic, .term = quartic_term)
-KERNEL(rastrigin, .is_nudged = true, .phase = offset_phase, .amplitude = sqrt(20),
-       .term = rastrigin_term)
+KERNEL(rastrigin, .phase = offset_phase, .amplitude = sqrt(20), .term = rastrigin_term)
 KERNEL(rosenbrock, .term = rosenbrock_term)
-KERNEL(griewank, .is_nudged = true, .phase = griewank_phase, .amplitude = sqrt(2),
-       .term = griewank_term, .merge = griewank_merge, .finish = griewank_finish)
-KERNEL(ackley, .is_nudged = true, .phase = offset_phase, .amplitude = 1, .term = ackley_term,
-       .finish = ackley_finish)
+KERNEL(griewank, .phase = griewank_phase, .amplitude = sqrt(2), .term = griewank_term,
+       .merge = griewank_merge, .finish = griewank_finish)
+KERNEL(ackley, .phase = offset_phase, .amplitude = 1, .term = ackley_term, .finish = ackley_finish)
 KERNEL(schwefel, .term = schwefel_term)
 KERNEL(levy, .phase = levy_phase, .amplitude = sqrt(10), .term = levy_term, .finish = levy_finish)
+
+static void bohachevsky_rows(size_t dim, const double *weights, size_t count, const double *offsets,
+                             double *values)
+{
+    (void)dim, (void)weights;
+    const unsigned mode = flush_subnormals();
+    sweep_plane(count, offsets, values, bohachevsky);
+    restore_mode(mode);
+}
 
 static void shift_rows(size_t dim, const double *origin, size_t count, const double *rows,
                        double *offsets)

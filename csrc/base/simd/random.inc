@@ -5,13 +5,16 @@
 
 typedef struct {
     vbits word[PH_PARTS][4];
+    vbits unspent[PH_PARTS]; /* of the last draw_leading_bits */
 } streams;
 
 PH_INLINE void streams_open(streams *s, const ph_rng *rng)
 {
-    for (int p = 0; p < PH_PARTS; p++)
+    for (int p = 0; p < PH_PARTS; p++) {
         for (int w = 0; w < 4; w++)
             s->word[p][w] = vbits_load(rng->state[w] + p * PH_LANES);
+        s->unspent[p] = (vbits){0};
+    }
 }
 
 PH_INLINE void streams_close(const streams *s, ph_rng *rng)
@@ -36,6 +39,16 @@ PH_INLINE vbits draw_bits(streams *s, int part)
     return result;
 }
 
+/* A weight or a chance needs only the `width` leading bits of a word. So one word serves several
+ * blocks of a row in turn, moved up each time. `block` is the block's first gene. */
+PH_INLINE vbits draw_leading_bits(streams *s, int part, size_t block, unsigned width)
+{
+    const bool is_spent = block % (64 / width * PH_BLOCK) == 0;
+    if (is_spent)
+        return s->unspent[part] = draw_bits(s, part);
+    return s->unspent[part] <<= width;
+}
+
 /* The top 52 bits, as a fraction in [0, 1). */
 PH_INLINE vec bits_to_uniform(vbits bits)
 {
@@ -43,6 +56,19 @@ PH_INLINE vec bits_to_uniform(vbits bits)
 }
 
 PH_INLINE vec draw_uniform(streams *s, int part) { return bits_to_uniform(draw_bits(s, part)); }
+
+/* A number for each gene, uniform in [0, 1) to 16 bits at least. */
+PH_INLINE vec draw_share(streams *s, int part, size_t block)
+{
+    return bits_to_uniform(draw_leading_bits(s, part, block, 16));
+}
+
+/* Runs over a row: `j` is the first gene of a vector, and `p` its part of the `block`. */
+/* clang-format off */
+#define FOR_EACH_VECTOR(j, p, stride) \
+    for (size_t block = 0; block < (stride); block += PH_BLOCK) \
+        PH_UNROLLED for (size_t p = 0, j = block; p < PH_PARTS; p++, j += PH_LANES)
+/* clang-format on */
 
 static void fill_bits(ph_rng *rng, uint64_t *out, size_t count)
 {
@@ -92,6 +118,20 @@ static void fill_normal(ph_rng *rng, double *out, size_t count)
     streams_close(&s, rng);
 }
 
+/* The tangent of a uniform angle, which is drawn as for the normal numbers. */
+static void fill_cauchy(ph_rng *rng, double *out, size_t count)
+{
+    streams s;
+    streams_open(&s, rng);
+    FOR_EACH_VECTOR (j, p, count) {
+        const vbits bits = draw_bits(&s, (int)p);
+        const vec angle = (bits_to_uniform(bits | 0x1000) - 0.5) * (PH_PI / 2); /* never 0 */
+        const vec x = small_cos(angle), y = small_sin(angle);
+        vec_store(out + j, select_if_odd(bits, x, y) / select_if_odd(bits, y, x));
+    }
+    streams_close(&s, rng);
+}
+
 static void fill_points(ph_rng *rng, const ph_box *box, double *rows, size_t row_count)
 {
     streams s;
@@ -111,5 +151,6 @@ static const ph_random_kernels random_kernels = {
     .bits = fill_bits,
     .uniform = fill_uniform,
     .normal = fill_normal,
+    .cauchy = fill_cauchy,
     .points = fill_points,
 };

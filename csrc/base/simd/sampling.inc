@@ -1,31 +1,30 @@
 #include "base/simd/sampling.h"
 
-static void sample_differential(ph_rng *rng, const ph_box *box, const ph_differential *recipes,
-                                size_t count, double *trials)
+#define MUTANT(r, x, leader, plus, minus)                                                          \
+    ((x) + (r).pull * ((leader) - (x)) + (r).weight * ((plus) - (minus)))
+
+static void sample_differential(ph_rng *rng, const ph_box *shared_box,
+                                const ph_differential *recipes, size_t count, double *trials)
 {
-    static const double lane_numbers[PH_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
-    const double *const lowers = box->lower, *const uppers = box->upper;
-    const size_t stride = box->stride;
+    const ph_box box = *shared_box;
     streams s;
     streams_open(&s, rng);
-    for (size_t i = 0; i < count; i++, trials += stride) {
+    for (size_t i = 0; i < count; i++, trials += box.stride) {
         const ph_differential r = recipes[i];
-        vec forced = vec_all((double)(int64_t)r.forced);
-        for (size_t block = 0; block < stride; block += PH_BLOCK, forced -= PH_BLOCK)
-            for (int p = 0; p < PH_PARTS; p++) {
-                const size_t j = block + p * PH_LANES;
-                const vec x = vec_load(r.parent + j);
-                const vec lower = vec_load(lowers + j), upper = vec_load(uppers + j);
-                const vec free = x + r.pull * (vec_load(r.leader + j) - x) +
-                                 r.weight * (vec_load(r.plus + j) - vec_load(r.minus + j));
-                const vec held = vec_clamp(free, lower, upper);
-                const vec mutant = vec_select(vec_less(vec_abs(free - held), vec_all(0x1p-1022)),
-                                              held, 0.5 * (x + held));
-                /* The forced gene's draw is put below 0. */
-                const vec away = vec_abs(vec_load(lane_numbers + p * PH_LANES) - forced);
-                const vec draw = vec_min(draw_uniform(&s, p), away + away - 1);
-                vec_store(trials + j, vec_select(vec_less(draw, vec_all(r.crossover)), mutant, x));
-            }
+        const uint64_t threshold = (uint64_t)(int64_t)(ph_clamp(r.crossover, 0, 1) * 0x1p16);
+        FOR_EACH_VECTOR (j, p, box.stride) {
+            const vec x = vec_load(r.parent + j);
+            const vec free =
+                MUTANT(r, x, vec_load(r.leader + j), vec_load(r.plus + j), vec_load(r.minus + j));
+            const vec held = vec_clamp(free, vec_load(box.lower + j), vec_load(box.upper + j));
+            const vec mutant = vec_select(vec_equal(free, held), held, 0.5 * (x + held));
+            const vbits draw = draw_leading_bits(&s, (int)p, block, 16) >> 48;
+            vec_store(trials + j, select_if_high(draw - threshold, mutant, x));
+        }
+        const size_t j = r.forced;
+        const double free = MUTANT(r, r.parent[j], r.leader[j], r.plus[j], r.minus[j]);
+        const double held = ph_box_clamp(&box, j, free);
+        trials[j] = free == held ? held : 0.5 * (r.parent[j] + held);
     }
     streams_close(&s, rng);
 }

@@ -1,8 +1,6 @@
 /* Runs a formula over a batch of padded rows, PH_LANES points at a time. Vectors run along the
  * rows, or across the points where rows are short. That choice follows the dimension alone, so a
  * point has the same value in any batch. */
-#include <stdbool.h>
-
 #include "base/simd/vec.h"
 
 #define LONGEST_SHORT_ROW 6
@@ -24,7 +22,6 @@ typedef struct {
 
 /* All but the term may be left out. They are inlined, so what is not used costs nothing. */
 typedef struct {
-    bool is_nudged;
     vec (*phase)(coordinate c);
     double amplitude;
     totals (*term)(coordinate c);
@@ -34,11 +31,29 @@ typedef struct {
 
 PH_INLINE totals no_totals(void) { return (totals){vec_all(0.0), vec_all(0.0)}; }
 
-/* A run that converges on the origin would settle among subnormal squares, which are very slow. One
- * addition keeps every square clear of them, and what it leaves in a total is dropped. */
-PH_INLINE vec nudge(vec z) { return z + 0x1p-440; }
+/* A run that converges on the origin settles among subnormal squares, which are very slow on x86.
+ * So there they are flushed to zero. A total that is small enough to show that is dropped on every
+ * platform. */
+#ifdef PH_X86
+PH_INLINE unsigned flush_subnormals(void)
+{
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+    __asm__ volatile("" ::: "memory");
+    return mode;
+}
 
-PH_INLINE vec drop_nudge(vec total)
+PH_INLINE void restore_mode(unsigned mode)
+{
+    __asm__ volatile("" ::: "memory");
+    _mm_setcsr(mode);
+}
+#else
+PH_INLINE unsigned flush_subnormals(void) { return 0; }
+PH_INLINE void restore_mode(unsigned mode) { (void)mode; }
+#endif
+
+PH_INLINE vec drop_tiny(vec total)
 {
     return vec_select(vec_less(vec_abs(total), vec_all(0x1p-800)), vec_all(0.0), total);
 }
@@ -74,12 +89,14 @@ PH_INLINE void store_live(double *values, size_t live, vec v)
         values[k] = lanes[k];
 }
 
-/* The even and the odd lanes of `a` followed by `b`. */
-#define EVEN(lane) (2 * lane)
-#define ODD(lane) (2 * lane + 1)
-#if PH_LANES == 1
-#define PICK(a, b, place) (place(0) ? b : a)
-#elif defined(__clang__)
+/* Of `a` followed by `b`, the first or the second half of each group of lanes. */
+#define FIRST_OF_8(lane) (lane / 4 * 4 + lane)
+#define SECOND_OF_8(lane) (FIRST_OF_8(lane) + 4)
+#define FIRST_OF_4(lane) (lane / 2 * 2 + lane)
+#define SECOND_OF_4(lane) (FIRST_OF_4(lane) + 2)
+#define FIRST_OF_2(lane) (2 * lane)
+#define SECOND_OF_2(lane) (2 * lane + 1)
+#ifdef __clang__
 #define PICK(a, b, place) __builtin_shufflevector(a, b, EACH_LANE(place))
 #else
 #define PICK(a, b, place) __builtin_shuffle(a, b, (vbits){EACH_LANE(place)})
@@ -90,21 +107,49 @@ PH_INLINE totals merge_totals(formula_parts f, totals a, totals b)
     return (totals){a.sum + b.sum, f.merge ? f.merge(a.other, b.other) : a.other + b.other};
 }
 
-PH_INLINE totals merge_neighbours(formula_parts f, totals a, totals b)
+#define MERGE_HALVES(f, a, b, group)                                                               \
+    merge_totals(                                                                                  \
+        f,                                                                                         \
+        (totals){PICK(a.sum, b.sum, FIRST_OF_##group), PICK(a.other, b.other, FIRST_OF_##group)},  \
+        (totals){PICK(a.sum, b.sum, SECOND_OF_##group),                                            \
+                 PICK(a.other, b.other, SECOND_OF_##group)})
+
+/* Each row has a block of totals. They are merged in the order of block_sum, which leaves one lane
+ * for each row. */
+PH_INLINE totals merge_blocks(formula_parts f, const totals t[PH_BLOCK])
 {
-    const totals even = {PICK(a.sum, b.sum, EVEN), PICK(a.other, b.other, EVEN)};
-    const totals odd = {PICK(a.sum, b.sum, ODD), PICK(a.other, b.other, ODD)};
-    return merge_totals(f, even, odd);
+    totals halves[4], quarters[2];
+    UNROLLED
+    for (size_t k = 0; k < 4; k++) {
+#if PH_LANES == 8
+        halves[k] = MERGE_HALVES(f, t[2 * k], t[2 * k + 1], 8);
+#else
+        const size_t apart = 4 / PH_LANES, first = k / apart * apart + k;
+        halves[k] = merge_totals(f, t[first], t[first + apart]);
+#endif
+    }
+    UNROLLED
+    for (size_t k = 0; k < 2; k++) {
+#if PH_LANES >= 4
+        quarters[k] = MERGE_HALVES(f, halves[2 * k], halves[2 * k + 1], 4);
+#else
+        const size_t apart = 2 / PH_LANES, first = k / apart * apart + k;
+        quarters[k] = merge_totals(f, halves[first], halves[first + apart]);
+#endif
+    }
+#if PH_LANES >= 2
+    return MERGE_HALVES(f, quarters[0], quarters[1], 2);
+#else
+    return merge_totals(f, quarters[0], quarters[1]);
+#endif
 }
 
 PH_INLINE void add_terms(formula_parts f, size_t ways, coordinate *c, totals *t)
 {
     vec wave[WAYS];
     UNROLLED
-    for (size_t w = 0; w < ways; w++) {
-        c[w].z = f.is_nudged ? nudge(c[w].z) : c[w].z;
+    for (size_t w = 0; w < ways; w++)
         wave[w] = f.phase ? f.phase(c[w]) : vec_all(0.0);
-    }
     if (f.phase)
         sin_pi_squared_each(wave, ways, f.amplitude);
     UNROLLED
@@ -154,10 +199,7 @@ PH_INLINE totals along_rows(formula_parts f, size_t stride, const double *weight
         else
             t[k++] = no_totals();
     }
-    /* Three rounds leave one lane for each row. */
-    const totals a = merge_neighbours(f, t[0], t[1]), b = merge_neighbours(f, t[2], t[3]);
-    const totals c = merge_neighbours(f, t[4], t[5]), d = merge_neighbours(f, t[6], t[7]);
-    return merge_neighbours(f, merge_neighbours(f, a, b), merge_neighbours(f, c, d));
+    return merge_blocks(f, t);
 }
 
 PH_INLINE totals across_points(formula_parts f, size_t dim, const double *weights,
@@ -177,17 +219,18 @@ PH_INLINE void sweep(formula_parts f, size_t dim, const double *weights, size_t 
                      const double *rows, double *values)
 {
     const size_t stride = ph_stride(dim);
+    const unsigned mode = flush_subnormals();
     for (size_t i = 0; i < count; i += PH_LANES) {
         const double *group = rows + i * stride;
         const size_t live = ph_min_size(count - i, PH_LANES);
         totals t = dim <= LONGEST_SHORT_ROW ? across_points(f, dim, weights, group, live)
                                             : along_rows(f, stride, weights, group, live);
-        if (f.is_nudged)
-            t = (totals){drop_nudge(t.sum), drop_nudge(t.other)};
+        t = (totals){drop_tiny(t.sum), drop_tiny(t.other)};
         const row_ends ends = {load_column(group, stride, live, 0),
                                load_column(group, stride, live, dim - 1), (double)dim};
-        store_live(values + i, live, f.finish ? f.finish(t, ends) : t.sum);
+        store_live(values + i, live, f.finish ? drop_tiny(f.finish(t, ends)) : t.sum);
     }
+    restore_mode(mode);
 }
 
 PH_INLINE void sweep_plane(size_t count, const double *rows, double *values,

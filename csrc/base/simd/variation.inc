@@ -2,13 +2,6 @@
  * alias it. */
 #include "base/simd/variation.h"
 
-/* Runs over a row: `j` is the first gene of a vector, and `p` its part of the block. */
-/* clang-format off */
-#define FOR_EACH_VECTOR(j, p, stride) \
-    for (size_t block = 0; block < (stride); block += PH_BLOCK) \
-        PH_UNROLLED for (size_t p = 0, j = block; p < PH_PARTS; p++, j += PH_LANES)
-/* clang-format on */
-
 /* A weight or a chance needs no more than 32 bits, so one draw gives two. This is a half as a whole
  * number; times HALF_UNIT it is uniform in [0, 1). */
 #define HALF_UNIT 0x1p-32
@@ -18,7 +11,6 @@ PH_INLINE vec half_to_number(vbits half)
 }
 
 PH_INLINE vec low_half(vbits bits) { return half_to_number(bits & UINT32_MAX); }
-PH_INLINE vec high_half(vbits bits) { return half_to_number(bits >> 32); }
 
 /* The high half, as an index below `count`. */
 PH_INLINE vbits high_half_below(vbits bits, vbits count)
@@ -75,9 +67,19 @@ PH_INLINE void prefetch(size_t part, const double *a, const double *b)
 #endif
 }
 
+#define NEARBY_GENES 8192 /* so few are in a near cache already */
+
 static void copy_rows(const ph_box *box, const ph_recipe *recipes, size_t count)
 {
     const size_t stride = box->stride;
+    if (count * stride <= NEARBY_GENES) {
+        for (size_t i = 0; i < count; i++) {
+            const ph_recipe r = recipes[i];
+            FOR_EACH_VECTOR (j, p, stride)
+                vec_store(r.child + j, vec_load(r.parent + j));
+        }
+        return;
+    }
     for (size_t i = 0; i < count; i++) {
         const ph_recipe r = recipes[i], next = recipes[upcoming(i, count, stride)];
         FOR_EACH_VECTOR (j, p, stride) {
@@ -113,7 +115,7 @@ static void blend_genes(ph_rng *rng, const ph_box *shared_box, const ph_recipe *
             prefetch(p, next.parent + j, next.mate + j);
             prefetch(p, next.child + j, next.child + box.stride + j);
             const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
-            const vec step = draw_uniform(&s, (int)p) * (parent - mate);
+            const vec step = draw_share(&s, (int)p, block) * (parent - mate);
             vec_store(r.child + j, clamp_genes(mate + step, &box, j));
             vec_store(r.child + box.stride + j, clamp_genes(parent - step, &box, j));
         }
@@ -132,7 +134,7 @@ static void swap_genes(ph_rng *rng, const ph_box *box, const ph_recipe *recipes,
             prefetch(p, next.parent + j, next.mate + j);
             prefetch(p, next.child + j, next.child + stride + j);
             const vec parent = vec_load(r.parent + j), mate = vec_load(r.mate + j);
-            const vmask swaps = vec_less(draw_uniform(&s, (int)p), vec_all(r.weight));
+            const vmask swaps = vec_less(draw_share(&s, (int)p, block), vec_all(r.weight));
             vec_store(r.child + j, vec_select(swaps, mate, parent));
             vec_store(r.child + stride + j, vec_select(swaps, parent, mate));
         }
@@ -188,7 +190,6 @@ PH_INLINE vec round_off_tiny(vec x) { return x + 0x1p-900 - 0x1p-900; }
 static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight *flights,
                           size_t count, double own_factor, double social_factor)
 {
-    const double own_unit = own_factor * HALF_UNIT, social_unit = social_factor * HALF_UNIT;
     const ph_box box = *shared_box;
     streams s;
     streams_open(&s, rng);
@@ -197,12 +198,12 @@ static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight
         FOR_EACH_VECTOR (j, p, box.stride) {
             prefetch(p, next.x + j, next.velocity + j);
             prefetch(p, next.destination + j, next.own_best + j);
-            const vbits bits = draw_bits(&s, (int)p);
+            const vbits bits = draw_leading_bits(&s, (int)p, block, 32);
             const vec x = vec_load(f.x + j);
-            const vec velocity = round_off_tiny(
-                PH_VELOCITY(f.inertia, vec_load(f.velocity + j), x, own_unit * low_half(bits),
-                            vec_load(f.own_best + j), social_unit * high_half(bits),
-                            vec_load(f.social_best + j)));
+            const vec velocity = round_off_tiny(PH_VELOCITY(
+                f.inertia, vec_load(f.velocity + j), x, own_factor * bits_to_uniform(bits),
+                vec_load(f.own_best + j), social_factor * bits_to_uniform(bits << 16),
+                vec_load(f.social_best + j)));
             vec_store(f.velocity + j, velocity);
             vec_store(f.destination + j, clamp_genes(x + velocity, &box, j));
         }
@@ -210,13 +211,24 @@ static void fly_particles(ph_rng *rng, const ph_box *shared_box, const ph_flight
     streams_close(&s, rng);
 }
 
+/* An exponential number from half a word, so at most 23. The logarithm is as precise as the draw:
+ * with x = m 2^k and s = (m - 1) / (m + 1), log m = 2 atanh(s), by its series. */
+PH_INLINE vec exponential(vbits half)
+{
+    static const double series[] = {-2.0, -2.0 / 3, -2.0 / 5, -2.0 / 7, -2.0 / 9};
+    const vec x = vec_from_bits(half | vec_to_bits(vec_all(0x1p20))) - (0x1p20 - 0x1p-33);
+    vec k;
+    const vec m = split_power_of_two(x, &k), s = (m - 1.0) / (m + 1.0);
+    return s * POLYNOMIAL(s * s, series) - k * 0.6931471805599453;
+}
+
 static void draw_waits(ph_rng *rng, double mean, double *out, size_t count)
 {
     streams s;
     streams_open(&s, rng);
     FOR_EACH_VECTOR (j, p, count) {
-        const vec wait = -mean * scaled_log(1.0 - draw_uniform(&s, (int)p), vec_all(0.0));
-        vec_store(out + j, vec_min(wait, vec_all(0x1p52)));
+        const vbits half = draw_leading_bits(&s, (int)p, block, 32) >> 32;
+        vec_store(out + j, vec_min(mean * exponential(half), vec_all(0x1p52)));
     }
     streams_close(&s, rng);
 }

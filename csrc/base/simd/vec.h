@@ -71,19 +71,39 @@ PH_INLINE vec vec_from_bits(vbits bits)
 #if PH_LANES == 1
 typedef int vmask;
 PH_INLINE vmask vec_less(vec a, vec b) { return a < b; }
+PH_INLINE vmask vec_equal(vec a, vec b) { return a == b; }
 PH_INLINE vec vec_select(vmask mask, vec a, vec b) { return mask ? a : b; }
 #elif PH_LANES == 8 && defined(PH_X86)
 typedef __mmask8 vmask;
 PH_INLINE vmask vec_less(vec a, vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+PH_INLINE vmask vec_equal(vec a, vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
 PH_INLINE vec vec_select(vmask mask, vec a, vec b) { return _mm512_mask_blend_pd(mask, b, a); }
 #else
 typedef vbits vmask;
 PH_INLINE vmask vec_less(vec a, vec b) { return (vmask)(a < b); }
+PH_INLINE vmask vec_equal(vec a, vec b) { return (vmask)(a == b); }
 PH_INLINE vec vec_select(vmask mask, vec a, vec b)
 {
+#if PH_LANES == 4
+    return _mm256_blendv_pd(b, a, (vec)mask);
+#else
     return (vec)((mask & (vbits)a) | (~mask & (vbits)b));
+#endif
 }
 #endif
+
+/* Takes `a` in the lanes where the highest bit is set. */
+PH_INLINE vec select_if_high(vbits bits, vec a, vec b)
+{
+#if PH_LANES == 8 && defined(PH_X86)
+    return vec_select(_mm512_movepi64_mask((__m512i)bits), a, b);
+#elif PH_LANES == 4
+    return _mm256_blendv_pd(b, a, (vec)bits);
+#else
+    const vbits mask = 0 - (bits >> 63);
+    return vec_from_bits((mask & vec_to_bits(a)) | (~mask & vec_to_bits(b)));
+#endif
+}
 
 /* vec_min and vec_max give `b` if either is NaN. */
 #ifdef PH_X86
