@@ -18,6 +18,9 @@ cdef extern from "pyhybrid.h" nogil:
         PH_MAX_DIM
         PH_MAX_POP_SIZE
         PH_MAX_CONSTRAINTS
+        PH_MAX_RESIDUALS
+        PH_MAX_OBJECTIVES
+        PH_MAX_WAITING
         PH_MAX_NOTE_BYTES
         PH_RUN_ONE_GENERATION
         PH_RUN_WHOLE_BATCHES
@@ -31,7 +34,9 @@ cdef extern from "pyhybrid.h" nogil:
         PH_STOP_PATIENCE
         PH_STOP_EXHAUSTED
         PH_STOP_REQUESTED
+        PH_STOP_CONVERGED
         PH_STOP_UNBOUNDED
+        PH_STOP_NO_FEASIBLE_POINT
         PH_ERROR_MEMORY
         PH_ERROR_ARGUMENT
         PH_ERROR_BOUNDS
@@ -48,6 +53,18 @@ cdef extern from "pyhybrid.h" nogil:
         PH_OPTION_FLAG
         PH_OPTION_CHOICE
         PH_OPTION_SET
+
+    ctypedef enum ph_output_kind:
+        PH_OUTPUT_VALUE
+        PH_OUTPUT_RESIDUALS
+        PH_OUTPUT_OBJECTIVES
+
+    ctypedef enum ph_loss:
+        PH_LOSS_LINEAR
+        PH_LOSS_SOFT_L1
+        PH_LOSS_HUBER
+        PH_LOSS_CAUCHY
+        PH_LOSS_ARCTAN
 
     ctypedef enum ph_instrument:
         PH_DIVERSITY
@@ -66,6 +83,7 @@ cdef extern from "pyhybrid.h" nogil:
     ctypedef void (*ph_constraints)(
         size_t dim, const double *x, double *values, void *data
     ) noexcept
+    ctypedef void (*ph_row_objective)(size_t dim, const double *x, double *row, void *data) noexcept
     ctypedef size_t (*ph_batch_objective)(
         size_t count, size_t dim, size_t stride, const double *points, double *values,
         double *constraints, void *data
@@ -121,13 +139,25 @@ cdef nogil:
     ph_status ph_set_option(ph_optimizer *optimizer, const char *name, double value) noexcept
     ph_status ph_set_maximize(ph_optimizer *optimizer, ph_bool maximize) noexcept
     ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer) noexcept
+    ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice) noexcept
+    ph_status ph_set_residuals(
+        ph_optimizer *optimizer, size_t count, ph_loss loss, double f_scale
+    ) noexcept
+    ph_status ph_set_objectives(
+        ph_optimizer *optimizer, size_t count, const uint8_t *maximize
+    ) noexcept
+    ph_status ph_set_noisy(ph_optimizer *optimizer, ph_bool is_noisy) noexcept
     ph_status ph_set_constraints(
         ph_optimizer *optimizer, size_t inequalities, size_t equalities, double tolerance
     ) noexcept
     ph_status ph_set_start_points(
         ph_optimizer *optimizer, size_t count, const double *points
     ) noexcept
+    ph_status ph_set_start_values(
+        ph_optimizer *optimizer, size_t count, const double *values, const double *constraints
+    ) noexcept
     ph_status ph_start(ph_optimizer *optimizer) noexcept
+    ph_status ph_reset(ph_optimizer *optimizer) noexcept
     ph_status ph_set_max_evals(ph_optimizer *optimizer, uint64_t evaluations) noexcept
     ph_status ph_set_max_iter(ph_optimizer *optimizer, uint64_t generations) noexcept
     ph_status ph_set_max_time(ph_optimizer *optimizer, double seconds) noexcept
@@ -136,14 +166,27 @@ cdef nogil:
     void ph_request_stop(ph_optimizer *optimizer, ph_bool stop) noexcept
     ph_status ph_stop_reason(const ph_optimizer *optimizer) noexcept
     ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count) noexcept
+    ph_status ph_ask_more(
+        ph_optimizer *optimizer, size_t wanted, double *points, size_t *count
+    ) noexcept
+    size_t ph_waiting(const ph_optimizer *optimizer, double *points) noexcept
     ph_status ph_tell(
         ph_optimizer *optimizer, size_t count, const double *points, const double *values,
         const double *constraints
     ) noexcept
     void ph_count_failures(ph_optimizer *optimizer, uint64_t count) noexcept
+    double ph_rejected() noexcept
+    ph_bool ph_is_rejected(double value) noexcept
+    ph_status ph_reject(
+        ph_optimizer *optimizer, size_t count, const double *points, const double *constraints
+    ) noexcept
     ph_status ph_run(
         ph_optimizer *optimizer, ph_objective objective, ph_constraints constraints, void *data,
         double seconds, unsigned flags
+    ) noexcept
+    ph_status ph_run_rows(
+        ph_optimizer *optimizer, ph_row_objective objective, void *data, double seconds,
+        unsigned flags
     ) noexcept
     ph_status ph_run_batches(
         ph_optimizer *optimizer, ph_batch_objective objective, void *data, double seconds,
@@ -157,19 +200,32 @@ cdef nogil:
     uint64_t ph_seed(const ph_optimizer *optimizer) noexcept
     void ph_bounds(const ph_optimizer *optimizer, double *lower, double *upper) noexcept
     ph_bool ph_is_maximizing(const ph_optimizer *optimizer) noexcept
+    ph_bool ph_is_noisy(const ph_optimizer *optimizer) noexcept
+    size_t ph_output_count(const ph_optimizer *optimizer) noexcept
+    ph_output_kind ph_output_type(const ph_optimizer *optimizer) noexcept
+    ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale) noexcept
+    ph_bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index) noexcept
     size_t ph_inequality_count(const ph_optimizer *optimizer) noexcept
     size_t ph_equality_count(const ph_optimizer *optimizer) noexcept
     uint64_t ph_budget(const ph_optimizer *optimizer) noexcept
     uint64_t ph_evaluations(const ph_optimizer *optimizer) noexcept
     uint64_t ph_failures(const ph_optimizer *optimizer) noexcept
+    uint64_t ph_rejections(const ph_optimizer *optimizer) noexcept
+    ph_bool ph_met_noise(const ph_optimizer *optimizer) noexcept
     ph_bool ph_saw_finite_value(const ph_optimizer *optimizer) noexcept
     uint64_t ph_generations(const ph_optimizer *optimizer) noexcept
     double ph_best(const ph_optimizer *optimizer, double *x) noexcept
+    double ph_best_stderr(const ph_optimizer *optimizer) noexcept
+    ph_bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs) noexcept
+    void ph_best_constraints(const ph_optimizer *optimizer, double *constraints) noexcept
     double ph_best_violation(const ph_optimizer *optimizer) noexcept
     ph_bool ph_best_is_feasible(const ph_optimizer *optimizer) noexcept
     uint64_t ph_target_evaluation(const ph_optimizer *optimizer) noexcept
     size_t ph_history(
         const ph_optimizer *optimizer, uint64_t *evaluations, uint64_t *generations, double *values
+    ) noexcept
+    size_t ph_optima(
+        const ph_optimizer *optimizer, double *points, double *values, uint64_t *hits
     ) noexcept
     const char *ph_member_name(const ph_optimizer *optimizer, size_t index) noexcept
     uint64_t ph_member_evaluations(const ph_optimizer *optimizer, size_t index) noexcept

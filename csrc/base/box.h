@@ -66,6 +66,14 @@ static inline bool ph_box_is_binary(const ph_box *box, size_t j)
     return box->is_integer[j] && box->width[j] < 3;
 }
 
+static inline bool ph_same_point(const double *a, const double *b, size_t dim)
+{
+    size_t j = 0;
+    while (j < dim && a[j] == b[j])
+        j++;
+    return j == dim;
+}
+
 /* A cast that is defined for every double. */
 static inline uint64_t ph_to_count(double x) { return (uint64_t)ph_clamp(x, 0, 0x1p63); }
 

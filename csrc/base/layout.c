@@ -108,6 +108,11 @@ ph_status ph_layout_allocate(ph_describer describe, void *state, void **block)
     return PH_OK;
 }
 
+void ph_layout_rebind(ph_describer describe, void *state, void *memory)
+{
+    describe(state, &(ph_layout){.pass = PH_LAYOUT_BIND, .out = memory, .clears = true});
+}
+
 void ph_describe_real(ph_layout *layout, const char *name, double *field)
 {
     ph_describe_inline_reals(layout, name, field, 1);

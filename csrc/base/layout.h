@@ -29,6 +29,9 @@ typedef void (*ph_describer)(void *state, ph_layout *layout);
 /* Gives every array of `state` its memory, in one block that the caller frees. */
 ph_status ph_layout_allocate(ph_describer describe, void *state, void **block);
 
+/* Hands out the same memory again, zeroed. */
+void ph_layout_rebind(ph_describer describe, void *state, void *memory);
+
 /* Fields that live in the state's own struct. */
 void ph_describe_real(ph_layout *layout, const char *name, double *field);
 void ph_describe_word(ph_layout *layout, const char *name, uint64_t *field);

@@ -4,8 +4,6 @@
 #include "base/elementary.h"
 #include "base/simd/linear.h"
 
-enum { LINEAR, SOFT_L1, HUBER, CAUCHY, ARCTAN };
-
 /* log(1 + z), with all its digits where z is small. */
 static double log_one_plus(double z)
 {
@@ -24,24 +22,24 @@ static double arc_tangent(double z)
     return z > 1 ? PH_PI / 2 - 8 * t * series : 8 * t * series;
 }
 
-static double rho(int loss, double z)
+static double rho(ph_loss loss, double z)
 {
     switch (loss) {
-    case SOFT_L1:
+    case PH_LOSS_SOFT_L1:
         return 2 * z / (1 + sqrt(1 + z));
-    case HUBER:
+    case PH_LOSS_HUBER:
         return z <= 1 ? z : 2 * sqrt(z) - 1;
-    case CAUCHY:
+    case PH_LOSS_CAUCHY:
         return log_one_plus(z);
     default:
         return arc_tangent(z);
     }
 }
 
-double ph_loss_sum(const ph_kernels *kernels, int loss, double scale, const double *row,
+double ph_loss_sum(const ph_kernels *kernels, ph_loss loss, double scale, const double *row,
                    size_t count)
 {
-    if (loss == LINEAR)
+    if (loss == PH_LOSS_LINEAR)
         return kernels->linear->dot(row, row, ph_stride(count));
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -51,34 +49,34 @@ double ph_loss_sum(const ph_kernels *kernels, int loss, double scale, const doub
     return sum * scale * scale;
 }
 
-double ph_loss_weight(int loss, double scale, double residual)
+double ph_loss_weight(ph_loss loss, double scale, double residual)
 {
     const double size = residual / scale, z = size * size;
     switch (loss) {
-    case SOFT_L1:
+    case PH_LOSS_SOFT_L1:
         return 1 / sqrt(1 + z);
-    case HUBER:
+    case PH_LOSS_HUBER:
         return z <= 1 ? 1 : 1 / fabs(size);
-    case CAUCHY:
+    case PH_LOSS_CAUCHY:
         return 1 / (1 + z);
-    case ARCTAN:
+    case PH_LOSS_ARCTAN:
         return 1 / (1 + z * z);
     default:
         return 1;
     }
 }
 
-double ph_loss_curvature(int loss, double scale, double residual)
+double ph_loss_curvature(ph_loss loss, double scale, double residual)
 {
     const double weight = ph_loss_weight(loss, scale, residual);
     switch (loss) {
-    case SOFT_L1:
+    case PH_LOSS_SOFT_L1:
         return weight * weight * weight;
-    case HUBER:
+    case PH_LOSS_HUBER:
         return weight == 1;
-    case CAUCHY:
+    case PH_LOSS_CAUCHY:
         return weight * (2 * weight - 1);
-    case ARCTAN:
+    case PH_LOSS_ARCTAN:
         return weight * (4 * weight - 3);
     default:
         return 1;

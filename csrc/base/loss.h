@@ -5,15 +5,15 @@
 #define PH_LOSS_H
 
 #include "base/simd/kernels.h"
-#include <stddef.h>
+#include "pyhybrid.h"
 
 /* `row` is padded. A NaN among the residuals gives NaN, and an infinite one gives no finite sum. */
-double ph_loss_sum(const ph_kernels *kernels, int loss, double scale, const double *row,
+double ph_loss_sum(const ph_kernels *kernels, ph_loss loss, double scale, const double *row,
                    size_t count);
 
 /* rho'(z) at z = (residual / scale)^2: the weight of the residual in the gradient. */
-double ph_loss_weight(int loss, double scale, double residual);
+double ph_loss_weight(ph_loss loss, double scale, double residual);
 /* rho'(z) + 2 z rho''(z): its weight in the curvature, which is negative for some outliers. */
-double ph_loss_curvature(int loss, double scale, double residual);
+double ph_loss_curvature(ph_loss loss, double scale, double residual);
 
 #endif

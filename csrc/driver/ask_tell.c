@@ -1,5 +1,6 @@
 /* Hands batches to a caller who evaluates them, and matches what comes back. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "driver/optimizer.h"
@@ -37,22 +38,52 @@ static void accept_altered_rows(ph_optimizer *optimizer)
     ph_settle(optimizer);
 }
 
+ph_status ph_prepare_to_ask(ph_optimizer *optimizer)
+{
+    ph_status status = ph_start(optimizer);
+    if (status != PH_OK)
+        return status;
+    ph_lift_default_stops(optimizer);
+    if ((status = ph_stop_reason(optimizer)) == PH_OK)
+        accept_altered_rows(optimizer);
+    return status;
+}
+
+static size_t count_waiting_offered(const ph_optimizer *optimizer)
+{
+    const uint64_t left = ph_evaluations_left(optimizer);
+    return left < optimizer->waiting.out ? (size_t)left : optimizer->waiting.out;
+}
+
+static ph_status offer_waiting_points(ph_optimizer *optimizer, const double **points, size_t *count)
+{
+    const ph_waiting_list *list = &optimizer->waiting;
+    double *copy = malloc(list->out * list->dim * sizeof *copy);
+    if (!copy)
+        return ph_fail(optimizer, PH_ERROR_MEMORY, "%s", ph_status_message(PH_ERROR_MEMORY));
+    free(optimizer->offered);
+    ph_waiting(optimizer, copy);
+    *points = optimizer->offered = copy;
+    *count = count_waiting_offered(optimizer);
+    optimizer->waiting_were_offered = true;
+    return PH_OK;
+}
+
 ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count)
 {
     if (!points || !count)
         return ph_fail(optimizer, PH_ERROR_ARGUMENT, "ph_ask needs somewhere to put its answer");
     *points = NULL;
     *count = 0;
-    ph_status status = ph_start(optimizer);
+    const ph_status status = ph_prepare_to_ask(optimizer);
     if (status != PH_OK)
         return status;
-    ph_lift_default_stops(optimizer);
-    if ((status = ph_stop_reason(optimizer)) != PH_OK)
-        return status;
-    accept_altered_rows(optimizer);
+    if (optimizer->waiting.out)
+        return offer_waiting_points(optimizer, points, count);
     ph_open_batch_if_none(optimizer);
     ph_open_batch *open = &optimizer->open;
     const size_t dim = optimizer->space.user.dim;
+    open->was_offered = true;
     *points = open->asked;
     *count = count_offered(optimizer);
     for (size_t i = 0, row = open->settled; i < *count; i++, row++) {
@@ -64,11 +95,8 @@ ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count)
 
 static bool row_holds(const ph_optimizer *optimizer, size_t row, const double *point)
 {
-    const double *x = ph_open_point(optimizer, row);
-    for (size_t j = 0; j < optimizer->space.user.dim; j++)
-        if (x[j] != point[j])
-            return false;
-    return ph_row_is_wanted(&optimizer->open, row);
+    return ph_same_point(ph_open_point(optimizer, row), point, optimizer->space.user.dim) &&
+           ph_row_is_wanted(&optimizer->open, row);
 }
 
 /* The first wanted row from `from` on that holds the point, or the number of rows. */
@@ -110,49 +138,144 @@ static size_t find_unrounded_row(const ph_optimizer *optimizer, const double *po
     return nearest;
 }
 
-ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, const double *values,
-                  const double *constraints)
+/* The waiting entry that is this point, or else the nearest of which it is a rounded form. */
+static size_t find_waiting(const ph_optimizer *optimizer, const double *point)
+{
+    const ph_waiting_list *list = &optimizer->waiting;
+    size_t nearest = ph_waiting_find(list, list->first, point);
+    if (nearest < list->end || find_row(optimizer, 0, point) < optimizer->open.rows)
+        return nearest;
+    double least = ROUNDED;
+    for (size_t index = list->first; index < list->end; index++) {
+        const double distance = ph_space_distance(&optimizer->space, &optimizer->context.box,
+                                                  ph_waiting_point(list, index), point, least);
+        if (ph_waiting_is_out(list, index) && distance < least) {
+            least = distance;
+            nearest = index;
+        }
+    }
+    return nearest;
+}
+
+/* A point that was handed out once answers every row that holds it. */
+static void answer_rows(ph_optimizer *optimizer, const double *asked, const ph_batch *from,
+                        size_t from_row)
 {
     ph_open_batch *open = &optimizer->open;
-    const size_t dim = optimizer->space.user.dim, m = ph_constraint_count(&optimizer->context);
-    if (count && (!values || (m && !constraints)))
-        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "tell needs the %s of its points",
-                       values ? "constraint values" : "values");
-    ph_status status = ph_check_points(optimizer, "tell", count, points);
-    if (status != PH_OK || (status = ph_start(optimizer)) != PH_OK)
-        return status;
-    /* If as many come back as were offered, point i is in the place of the offered row i. */
-    const bool is_whole_batch = count == count_offered(optimizer);
+    for (size_t row = find_row(optimizer, open->settled, asked); row < open->rows;
+         row = find_row(optimizer, row + 1, asked)) {
+        ph_copy_scores(&optimizer->context, &open->batch, row, from, from_row);
+        open->state[row] = PH_ROW_KNOWN;
+    }
+}
+
+static void answer_waiting(ph_optimizer *optimizer, size_t index, const double *point, ph_told told)
+{
+    ph_open_batch *open = &optimizer->open;
+    ph_waiting_list *list = &optimizer->waiting;
+    const double *asked = ph_waiting_point(list, index);
+    const size_t row = find_row(optimizer, open->settled, asked);
+    if (list->source[index] == PH_FROM_BATCH && row < open->rows &&
+        ph_same_point(asked, point, list->dim) &&
+        ph_waiting_find(list, index + 1, asked) == list->end) {
+        ph_take_rows(optimizer, row, 1, told);
+        ph_waiting_remove(list, index);
+        answer_rows(optimizer, asked, &open->batch, row);
+    } else {
+        ph_take_waiting(optimizer, index, point, told);
+        answer_rows(optimizer, asked, &optimizer->arrival, 0);
+    }
+}
+
+/* `place` is the row that it stands in for if it is near to none. */
+static void take_unasked(ph_optimizer *optimizer, const double *point, ph_told told, size_t place)
+{
+    ph_open_batch *open = &optimizer->open;
+    ph_take_arrival(optimizer, point, told, PH_NO_MEMBER, true);
+    ph_pass_on_arrival(optimizer);
+    size_t altered = find_unrounded_row(optimizer, point);
+    altered = altered < open->rows ? altered : place;
+    if (altered < open->rows) {
+        ph_copy_scores(&optimizer->context, &open->batch, altered, &optimizer->arrival, 0);
+        open->state[altered] = PH_ROW_ALTERED;
+    }
+}
+
+static void tell_batch(ph_optimizer *optimizer, size_t count, const double *points, ph_told all,
+                       bool is_whole_batch)
+{
+    ph_open_batch *open = &optimizer->open;
     size_t first_wanted = open->settled, place = open->settled;
-    for (size_t i = 0, taken; i < count; i += taken, points += taken * dim) {
-        const double *g = m ? constraints + i * m : NULL;
+    for (size_t i = 0, taken; i < count; i += taken, points += taken * ph_dim(optimizer)) {
+        const ph_told told = ph_told_at(&optimizer->context, all, i);
         first_wanted = next_wanted(open, first_wanted);
         place = next_wanted(open, place);
         const size_t row = find_row(optimizer, first_wanted, points);
         const bool is_in_order = row == first_wanted && row < open->rows;
         taken = is_in_order ? count_in_step(optimizer, row, points, count - i) : 1;
-        if (row < open->rows) {
-            memcpy(open->value + row, values + i, taken * sizeof *values);
-            if (m)
-                memcpy(open->batch.constraints + row * m, g, taken * m * sizeof *g);
-            ph_take_rows(optimizer, row, taken);
-            continue;
-        }
-        ph_take_guest(optimizer, points, values[i], g);
-        size_t altered = find_unrounded_row(optimizer, points);
-        if (is_whole_batch && place < open->rows) {
-            altered = altered < open->rows ? altered : place;
-            place++;
-        }
-        if (altered < open->rows) {
-            ph_score_row(&optimizer->context, &open->batch, altered,
-                         ph_signed(optimizer, values[i]), g);
-            open->state[altered] = PH_ROW_ALTERED;
-        }
+        if (row < open->rows)
+            ph_take_rows(optimizer, row, taken, told);
+        else
+            take_unasked(optimizer, points, told, is_whole_batch ? place++ : open->rows);
     }
     if (open->rows)
         ph_settle(optimizer);
+}
+
+/* `stands_in` says that a point which matches none answers the oldest that waits. */
+static void tell_single(ph_optimizer *optimizer, const double *point, ph_told told, bool stands_in)
+{
+    const ph_waiting_list *list = &optimizer->waiting;
+    size_t index = find_waiting(optimizer, point);
+    if (index == list->end && stands_in)
+        index = list->first;
+    if (index == list->end) {
+        tell_batch(optimizer, 1, point, told, false);
+        return;
+    }
+    answer_waiting(optimizer, index, point, told);
+    if (optimizer->open.rows)
+        ph_settle(optimizer);
+}
+
+void ph_tell_point(ph_optimizer *optimizer, const double *point, ph_told told)
+{
+    tell_single(optimizer, point, told, true);
+}
+
+static ph_status tell(ph_optimizer *optimizer, size_t count, const double *points, ph_told all)
+{
+    if (count && ph_constraint_count(&optimizer->context) && !all.constraints)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT,
+                       "tell needs the constraint values of its points");
+    ph_status status = ph_check_points(optimizer, "tell", count, points);
+    if (status != PH_OK || (status = ph_start(optimizer)) != PH_OK)
+        return status;
+    /* If as many come back as were offered, point i is in the place of the offered point i. */
+    if (optimizer->waiting.out == 0) {
+        tell_batch(optimizer, count, points, all, count == count_offered(optimizer));
+        return PH_OK;
+    }
+    const bool stand_in =
+        optimizer->waiting_were_offered && count == count_waiting_offered(optimizer);
+    for (size_t i = 0; i < count; i++)
+        tell_single(optimizer, points + i * ph_dim(optimizer),
+                    ph_told_at(&optimizer->context, all, i), stand_in);
     return PH_OK;
+}
+
+ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points, const double *values,
+                  const double *constraints)
+{
+    if (count && !values)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "tell needs the values of its points");
+    return tell(optimizer, count, points, (ph_told){values, constraints});
+}
+
+ph_status ph_reject(ph_optimizer *optimizer, size_t count, const double *points,
+                    const double *constraints)
+{
+    return tell(optimizer, count, points, (ph_told){NULL, constraints});
 }
 
 void ph_count_failures(ph_optimizer *optimizer, uint64_t count) { optimizer->failures += count; }

@@ -71,22 +71,15 @@ static void add_probe(ph_optimizer *optimizer)
     ph_rng_points(&context->rng, &context->box, open->batch.x + row * context->box.stride, 1);
     if (!optimizer->space.is_identity)
         show_row_to_user(optimizer, row);
-    ph_memo_find_unscored(&optimizer->memo, &optimizer->space, ph_open_point(optimizer, row));
+    ph_memo_find_unscored(&optimizer->memo, &optimizer->space, ph_open_point(optimizer, row),
+                          false);
     open->state[row] = PH_ROW_UNSCORED;
 }
 
-static void fill_from_method(ph_optimizer *optimizer)
+/* Makes rows of the points that the method or the window has written. */
+static void take_proposals(ph_optimizer *optimizer)
 {
     ph_open_batch *open = &optimizer->open;
-    optimizer->context.budget = ph_expected_budget(optimizer);
-    open->batch.ends_generation = true;
-    enter_method(optimizer);
-    if (optimizer->space.has_window &&
-        ph_window_ask(&optimizer->window, &open->batch, open->capacity))
-        memset(open->batch.member, PH_NO_MEMBER, open->batch.count);
-    else
-        optimizer->method->ask(optimizer->state, &open->batch);
-    leave_method(optimizer);
     open->rows = open->batch.count;
     memset(open->state, PH_ROW_UNSCORED, open->rows);
     if (!optimizer->space.is_identity)
@@ -97,13 +90,33 @@ static void fill_from_method(ph_optimizer *optimizer)
         add_probe(optimizer);
 }
 
+/* Returns false if the driver has no points of its own. */
+static bool fill_own_batch(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    open->holds_start_points = optimizer->start_used < optimizer->start_count;
+    if (open->holds_start_points) {
+        fill_with_start_points(optimizer);
+        return true;
+    }
+    if (!optimizer->space.has_window ||
+        !ph_window_ask(&optimizer->window, &open->batch, open->capacity))
+        return false;
+    memset(open->batch.member, PH_NO_MEMBER, open->batch.count);
+    take_proposals(optimizer);
+    return true;
+}
+
 static void fill_batch(ph_optimizer *optimizer)
 {
-    optimizer->open.holds_start_points = optimizer->start_used < optimizer->start_count;
-    if (optimizer->open.holds_start_points)
-        fill_with_start_points(optimizer);
-    else
-        fill_from_method(optimizer);
+    if (fill_own_batch(optimizer))
+        return;
+    optimizer->context.budget = ph_expected_budget(optimizer);
+    optimizer->open.batch.ends_generation = true;
+    enter_method(optimizer);
+    optimizer->method->ask(optimizer->state, &optimizer->open.batch);
+    leave_method(optimizer);
+    take_proposals(optimizer);
 }
 
 void ph_open_batch_if_none(ph_optimizer *optimizer)
@@ -112,6 +125,12 @@ void ph_open_batch_if_none(ph_optimizer *optimizer)
         fill_batch(optimizer);
         ph_settle(optimizer);
     }
+}
+
+void ph_open_own_batch(ph_optimizer *optimizer)
+{
+    while (optimizer->open.rows == 0 && fill_own_batch(optimizer))
+        ph_settle(optimizer);
 }
 
 static size_t member_of(const ph_optimizer *optimizer, size_t row)
@@ -126,83 +145,105 @@ static ph_score score_of(const ph_open_batch *open, size_t row)
     return (ph_score){open->value[row], open->violation[row], open->shortfall[row]};
 }
 
-void ph_offer_best(ph_optimizer *optimizer, const ph_score *score, const double *point,
+/* A rejected point is the best only until one has been evaluated. */
+static bool is_new_best(const ph_incumbent *best, const ph_score *score, size_t row)
+{
+    const bool is_rejected = isnan(score->value) && ph_is_rejected(score->value);
+    const bool wins_tie = row > 0 && row < best->row;
+    if (!best->exists || is_rejected != best->is_rejected)
+        return !best->exists || best->is_rejected;
+    if (is_rejected && score->violation != best->score.violation)
+        return score->violation < best->score.violation;
+    return wins_tie ? !ph_score_beats(&best->score, score) : ph_score_beats(score, &best->score);
+}
+
+bool ph_offer_best(ph_optimizer *optimizer, const ph_score *score, const double *point,
                    size_t member, size_t row)
 {
     ph_incumbent *best = &optimizer->best;
-    const bool wins_tie = optimizer->context.evaluations == 0 || (row > 0 && row < best->row);
-    if (wins_tie ? ph_score_beats(&best->score, score) : !ph_score_beats(score, &best->score))
-        return;
-    *best = (ph_incumbent){*score, best->x, member, row};
+    if (!is_new_best(best, score, row))
+        return false;
+    best->exists = true;
+    best->is_rejected = isnan(score->value) && ph_is_rejected(score->value);
+    best->score = *score;
+    best->score.value = best->is_rejected ? NAN : score->value;
+    best->member = member;
+    best->row = row;
     memcpy(best->x, point, optimizer->space.user.dim * sizeof *point);
+    return true;
 }
 
-static void offer_row(ph_optimizer *optimizer, size_t row)
+static bool offer_row(ph_optimizer *optimizer, size_t row)
 {
     const ph_score score = score_of(&optimizer->open, row);
-    ph_offer_best(optimizer, &score, ph_open_point(optimizer, row), member_of(optimizer, row),
-                  1 + row);
+    return ph_offer_best(optimizer, &score, ph_open_point(optimizer, row),
+                         member_of(optimizer, row), 1 + row);
 }
 
-/* The usual case: with no constraints and no extreme value, the keys are the values. Returns false,
- * having done nothing, in any other. */
-static bool score_ordinary_rows(ph_optimizer *optimizer, size_t first, size_t count)
+static void count_rows(ph_optimizer *optimizer, size_t first, size_t count)
 {
     ph_open_batch *open = &optimizer->open;
-    const ph_kernels *kernels = optimizer->context.kernels;
-    const double *values = open->value + first;
-    const ph_range range = kernels->ranking->range(values, count);
-    if (ph_constraint_count(&optimizer->context) || range.least < -PH_ORDINARY_VALUE ||
-        range.greatest > PH_ORDINARY_VALUE)
+    memset(open->state + first, PH_ROW_SCORED, count);
+    if (optimizer->method->member_count)
+        for (size_t row = first; row < ph_min_size(first + count, open->batch.count); row++)
+            if (open->batch.member[row] != PH_NO_MEMBER)
+                optimizer->member_evaluations[open->batch.member[row]]++;
+    optimizer->context.evaluations += count;
+    open->scored += count;
+}
+
+/* The usual case: with one output, no constraints and no extreme value, the keys are the values.
+ * Returns false, having changed nothing, in any other. */
+static bool take_ordinary_rows(ph_optimizer *optimizer, size_t first, size_t count,
+                               const double *told)
+{
+    ph_open_batch *open = &optimizer->open;
+    const ph_context *context = &optimizer->context;
+    if (context->output_kind != PH_OUTPUT_VALUE || ph_constraint_count(context) || !told)
         return false;
+    const ph_range range = context->kernels->ranking->range(told, count);
+    if (range.least < -PH_ORDINARY_VALUE || range.greatest > PH_ORDINARY_VALUE)
+        return false;
+    double *values = memcpy(open->value + first, told, count * sizeof *told);
+    for (size_t i = 0; optimizer->maximize && i < count; i++)
+        values[i] = -values[i];
     optimizer->saw_finite_value = true;
     memcpy(open->batch.key + first, values, count * sizeof *values);
     memcpy(open->batch.value + first, values, count * sizeof *values);
     memset(open->violation + first, 0, count * sizeof *values);
     memset(open->shortfall + first, 0, count * sizeof *values);
-    if (!ph_score_beats(&optimizer->best.score, &(ph_score){.value = range.least}))
-        offer_row(optimizer, first + ph_argmin(kernels, values, count));
+    const ph_score least = {.value = optimizer->maximize ? -range.greatest : range.least};
+    if (!ph_score_beats(&optimizer->best.score, &least))
+        offer_row(optimizer, first + ph_argmin(context->kernels, values, count));
+    count_rows(optimizer, first, count);
     return true;
 }
 
-static void score_any_rows(ph_optimizer *optimizer, size_t first, size_t count)
+static void take_any_row(ph_optimizer *optimizer, size_t row, ph_told told)
 {
     ph_open_batch *open = &optimizer->open;
     const size_t constraints = ph_constraint_count(&optimizer->context);
-    size_t leading_row = first;
-    for (size_t row = first; row < first + count; row++) {
-        const ph_score score =
-            ph_score_row(&optimizer->context, &open->batch, row, open->value[row],
-                         open->batch.constraints + row * constraints);
-        optimizer->saw_finite_value |= isfinite(score.value) != 0;
-        open->violation[row] = score.violation;
-        open->shortfall[row] = score.shortfall;
-        const ph_score leader = score_of(open, leading_row);
-        if (ph_score_beats(&score, &leader))
-            leading_row = row;
-    }
-    offer_row(optimizer, leading_row);
+    const ph_score score = ph_score_told(optimizer, &open->batch, row, told);
+    optimizer->saw_finite_value |= isfinite(score.value) != 0;
+    open->value[row] = score.value;
+    open->violation[row] = score.violation;
+    open->shortfall[row] = score.shortfall;
+    if (offer_row(optimizer, row))
+        ph_keep_best_row(optimizer, told.outputs, open->batch.constraints + row * constraints);
+    if (ph_was_rejected(told))
+        open->state[row] = PH_ROW_REJECTED;
+    else
+        count_rows(optimizer, row, 1);
 }
 
-void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count)
+void ph_take_rows(ph_optimizer *optimizer, size_t first, size_t count, ph_told told)
 {
-    ph_open_batch *open = &optimizer->open;
-    const size_t end = first + count;
     if (count == 0)
         return;
-    if (optimizer->maximize)
-        for (size_t row = first; row < end; row++)
-            open->value[row] = -open->value[row];
-    if (!score_ordinary_rows(optimizer, first, count))
-        score_any_rows(optimizer, first, count);
-    memset(open->state + first, PH_ROW_SCORED, count);
-    if (optimizer->method->member_count)
-        for (size_t row = first; row < ph_min_size(end, open->batch.count); row++)
-            if (open->batch.member[row] != PH_NO_MEMBER)
-                optimizer->member_evaluations[open->batch.member[row]]++;
-    optimizer->context.evaluations += count;
+    if (!take_ordinary_rows(optimizer, first, count, told.outputs))
+        for (size_t i = 0; i < count; i++)
+            take_any_row(optimizer, first + i, ph_told_at(&optimizer->context, told, i));
     optimizer->generation_was_paid = true;
-    open->scored += count;
 }
 
 /* Most rows do not improve on the record, and only need counting. Returns the first from `row` on
@@ -211,7 +252,7 @@ static size_t count_idle_rows(ph_optimizer *optimizer, size_t row)
 {
     const ph_open_batch *open = &optimizer->open;
     ph_progress *progress = &optimizer->progress;
-    if (optimizer->memo.slots || progress->best.shortfall != 0)
+    if (optimizer->memo.slots || progress->best.shortfall != 0 || optimizer->rejections_in_a_row)
         return row;
     size_t next = row;
     if (!ph_score_beats(&optimizer->best.score, &progress->best))
@@ -233,9 +274,12 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
     size_t row = count_idle_rows(optimizer, open->settled);
     for (; row < open->rows && !ph_row_is_wanted(open, row);
          row = count_idle_rows(optimizer, row + 1)) {
-        if (open->state[row] == PH_ROW_SCORED) {
+        const bool is_rejected = open->state[row] == PH_ROW_REJECTED;
+        if (open->state[row] == PH_ROW_SCORED || is_rejected) {
             const ph_score score = score_of(open, row);
-            ph_progress_enter(&optimizer->progress, &score, context->generation, target);
+            ph_count_rejection(optimizer, is_rejected);
+            if (!is_rejected)
+                ph_progress_enter(&optimizer->progress, &score, context->generation, target);
             if (memo->slots)
                 ph_memo_keep(memo, context,
                              ph_memo_tag(memo, &optimizer->space, ph_open_point(optimizer, row)),
@@ -268,6 +312,7 @@ static void tell_window(ph_optimizer *optimizer, const ph_batch *batch)
 {
     ph_window *window = &optimizer->window;
     const double record = window->best.key[0];
+    ph_adopt_unasked(optimizer); /* their rows mean nothing in another window */
     const bool has_moved = ph_window_tell(window, batch);
     if (has_moved)
         ph_restart_method(optimizer);
@@ -289,6 +334,8 @@ static bool close_batch(ph_optimizer *optimizer)
         tell_method(optimizer, &open->batch);
     leave_method(optimizer);
     open->rows = open->batch.count = open->scored = open->settled = optimizer->best.row = 0;
+    open->handed = 0;
+    open->was_offered = false;
     return !open->holds_start_points && open->batch.ends_generation;
 }
 
@@ -298,9 +345,11 @@ void ph_settle(ph_optimizer *optimizer)
         if (close_batch(optimizer)) {
             optimizer->context.generation++;
             optimizer->generation_was_paid = false;
-            ph_adopt_guests(optimizer);
+            ph_adopt_unasked(optimizer);
             return;
         }
+        if (optimizer->is_asynchronous && optimizer->method->ask_one)
+            return;
         /* The rest of a generation may be empty, and must then count as done at once. */
         fill_batch(optimizer);
     }

@@ -10,6 +10,18 @@ static bool get_individual(const ph_optimizer *optimizer, size_t index, ph_indiv
     return optimizer->block && optimizer->method->individual(optimizer->state, index, out);
 }
 
+/* By bisection, as a method only says whether it has an individual. */
+size_t ph_population_size(const ph_optimizer *optimizer)
+{
+    ph_individual individual;
+    size_t size = 0, step = 1;
+    for (; get_individual(optimizer, size + step - 1, &individual); step *= 2)
+        size += step;
+    while ((step /= 2) > 0)
+        size += get_individual(optimizer, size + step - 1, &individual) ? step : 0;
+    return size;
+}
+
 size_t ph_population(const ph_optimizer *optimizer, double *points, double *values, uint8_t *alive)
 {
     ph_individual individual;
@@ -57,7 +69,7 @@ static void count_bins(const ph_optimizer *optimizer, size_t size, uint32_t *cou
 static double diversity(const ph_optimizer *optimizer)
 {
     const ph_box *box = &optimizer->context.box;
-    const size_t size = ph_population(optimizer, NULL, NULL, NULL);
+    const size_t size = ph_population_size(optimizer);
     if (size < 2)
         return size ? 0 : NAN;
     uint32_t *counts = calloc(size * box->dim, sizeof *counts);

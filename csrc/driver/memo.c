@@ -17,14 +17,18 @@ static double levels(const ph_space *space, size_t k)
 void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *context)
 {
     *memo = (ph_memo){0};
-    if (context->box.integers != space->free)
+    if (context->box.integers != space->free || context->is_noisy)
         return;
     double points = 1;
     for (size_t j = 0; j < space->user.dim; j++)
         points *= ph_space_levels(space, j);
-    const size_t most = ph_min_size(MOST_SLOTS, MOST_NUMBERS / (3 + ph_constraint_count(context)));
+    const bool keeps_outputs = context->output_kind == PH_OUTPUT_OBJECTIVES;
+    const size_t width =
+        3 + ph_constraint_count(context) + (keeps_outputs ? ph_stride(context->outputs) : 0);
+    const size_t most = ph_min_size(MOST_SLOTS, MOST_NUMBERS / width);
     memo->holds_all = points <= (double)most;
     memo->slots = memo->holds_all ? (size_t)points : most;
+    memo->scores.output_rows = keeps_outputs ? memo->slots : 0;
 }
 
 void ph_memo_describe(ph_memo *memo, const ph_context *context, ph_layout *layout)
@@ -73,11 +77,12 @@ void ph_memo_keep(ph_memo *memo, const ph_context *context, uint64_t tag, const 
     ph_copy_scores(context, &memo->scores, slot, batch, row);
 }
 
-void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *point)
+void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *point,
+                           bool must_move)
 {
     if (!memo->holds_all)
         return;
-    size_t slot = ph_memo_slot(memo, ph_memo_tag(memo, space, point));
+    size_t slot = ph_memo_slot(memo, ph_memo_tag(memo, space, point) + must_move);
     for (size_t tried = 0; tried < memo->slots && memo->tag[slot]; tried++)
         slot = slot + 1 < memo->slots ? slot + 1 : 0;
     for (size_t k = space->free; k-- > 0; slot /= (size_t)levels(space, k))

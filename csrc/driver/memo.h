@@ -8,7 +8,7 @@
 #include "driver/space.h"
 
 typedef struct ph_memo {
-    size_t slots; /* 0 if the problem has a continuous variable */
+    size_t slots; /* 0 if the problem has a continuous variable, or noise */
     bool holds_all;
     size_t filled;
     uint64_t *tag; /* the point that a slot holds, or 0 */
@@ -32,7 +32,8 @@ void ph_memo_keep(ph_memo *memo, const ph_context *context, uint64_t tag, const 
                   size_t row);
 
 /* Moves a user's point on to the next that has no score yet, if the memo can tell. */
-void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *point);
+void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *point,
+                           bool must_move);
 
 static inline bool ph_memo_is_exhausted(const ph_memo *memo)
 {

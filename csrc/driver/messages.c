@@ -25,8 +25,12 @@ const char *ph_status_message(ph_status status)
         return "every point of the box has been scored";
     case PH_STOP_REQUESTED:
         return "the caller stopped the run";
+    case PH_STOP_CONVERGED:
+        return "the search has converged, and more of it is unlikely to help";
     case PH_STOP_UNBOUNDED:
-        return "the value keeps falling towards an open bound";
+        return "the value keeps improving without end, so there seems to be no optimum";
+    case PH_STOP_NO_FEASIBLE_POINT:
+        return "point after point was rejected: the feasible region is empty or too small to hit";
     case PH_ERROR_MEMORY:
         return "there is not enough memory";
     case PH_ERROR_ARGUMENT:

@@ -12,6 +12,14 @@ size_t ph_inequality_count(const ph_optimizer *optimizer)
     return optimizer->context.inequalities;
 }
 size_t ph_equality_count(const ph_optimizer *optimizer) { return optimizer->context.equalities; }
+bool ph_is_noisy(const ph_optimizer *optimizer) { return optimizer->context.is_noisy; }
+bool ph_met_noise(const ph_optimizer *optimizer) { return optimizer->context.met_noise; }
+size_t ph_output_count(const ph_optimizer *optimizer) { return optimizer->context.outputs; }
+ph_output_kind ph_output_type(const ph_optimizer *optimizer)
+{
+    return optimizer->context.output_kind;
+}
+uint64_t ph_rejections(const ph_optimizer *optimizer) { return optimizer->rejections; }
 uint64_t ph_evaluations(const ph_optimizer *optimizer) { return optimizer->context.evaluations; }
 bool ph_saw_finite_value(const ph_optimizer *optimizer) { return optimizer->saw_finite_value; }
 uint64_t ph_failures(const ph_optimizer *optimizer) { return optimizer->failures; }
@@ -20,6 +28,24 @@ uint64_t ph_target_evaluation(const ph_optimizer *optimizer)
     return optimizer->progress.target_at;
 }
 double ph_best_violation(const ph_optimizer *optimizer) { return optimizer->best.score.violation; }
+
+ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale)
+{
+    if (f_scale)
+        *f_scale = optimizer->context.f_scale;
+    return optimizer->context.loss;
+}
+
+bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index)
+{
+    return index ? index < PH_MAX_OBJECTIVES && optimizer->maximizes[index] : optimizer->maximize;
+}
+
+double ph_best_stderr(const ph_optimizer *optimizer)
+{
+    (void)optimizer;
+    return NAN;
+}
 
 void ph_bounds(const ph_optimizer *optimizer, double *lower, double *upper)
 {
@@ -36,7 +62,7 @@ uint64_t ph_generations(const ph_optimizer *optimizer)
 double ph_best(const ph_optimizer *optimizer, double *x)
 {
     for (size_t j = 0; x && j < optimizer->space.user.dim; j++)
-        x[j] = optimizer->context.evaluations ? optimizer->best.x[j] : NAN;
+        x[j] = optimizer->best.exists ? optimizer->best.x[j] : NAN;
     return ph_signed(optimizer, optimizer->best.score.value);
 }
 

@@ -44,15 +44,42 @@ static size_t wanted_stretch(const ph_open_batch *open, uint64_t most)
     return row - first;
 }
 
+/* Each of these two returns whether the objective scored all that it was given. */
+static bool score_waiting_point(ph_optimizer *optimizer, ph_batch_objective objective, void *data)
+{
+    const ph_waiting_list *list = &optimizer->waiting;
+    const ph_box *user = &optimizer->space.user;
+    double *outputs = optimizer->gathered, *constraints = optimizer->arrival.constraints;
+    memcpy(optimizer->single, ph_waiting_point(list, list->first), user->dim * sizeof(double));
+    if (!objective(1, user->dim, user->stride, optimizer->single, outputs, constraints, data))
+        return false;
+    ph_tell_point(optimizer, optimizer->single, (ph_told){outputs, constraints});
+    return true;
+}
+
+static bool score_rows(ph_optimizer *optimizer, size_t count, ph_batch_objective objective,
+                       void *data)
+{
+    const ph_open_batch *open = &optimizer->open;
+    const ph_box *user = &optimizer->space.user;
+    const size_t first = open->settled;
+    double *constraints =
+        open->batch.constraints + first * ph_constraint_count(&optimizer->context);
+    const size_t scored = objective(count, user->dim, user->stride, ph_open_point(optimizer, first),
+                                    optimizer->gathered, constraints, data);
+    ph_take_rows(optimizer, first, ph_min_size(scored, count),
+                 (ph_told){optimizer->gathered, constraints});
+    ph_settle(optimizer);
+    return scored >= count;
+}
+
 static ph_status run(ph_optimizer *optimizer, ph_batch_objective objective, void *data,
                      double seconds, unsigned flags, size_t most_rows_per_look)
 {
     ph_status status = ph_start(optimizer);
     if (status != PH_OK || (status = ph_stop_reason(optimizer)) != PH_OK)
         return status;
-    ph_open_batch *open = &optimizer->open;
-    const ph_box *user = &optimizer->space.user;
-    const size_t constraints = ph_constraint_count(&optimizer->context);
+    const size_t most_rows = ph_gathered_rows(optimizer);
     const uint64_t generation = optimizer->context.generation;
     run_timer timer = {.is_on = seconds < INFINITY || optimizer->stops.max_time < INFINITY,
                        .rows_to_look = 1,
@@ -62,17 +89,20 @@ static ph_status run(ph_optimizer *optimizer, ph_batch_objective objective, void
         timer.pause_at = timer.last_look + seconds;
     }
     do {
-        ph_open_batch_if_none(optimizer);
-        uint64_t most = ph_evaluations_left(optimizer);
-        if (timer.is_on && !(flags & PH_RUN_WHOLE_BATCHES) && timer.rows_to_look < most)
-            most = timer.rows_to_look;
-        const size_t first = open->settled, count = wanted_stretch(open, most);
-        const size_t scored =
-            objective(count, user->dim, user->stride, ph_open_point(optimizer, first),
-                      open->value + first, open->batch.constraints + first * constraints, data);
-        ph_take_rows(optimizer, first, ph_min_size(scored, count));
-        ph_settle(optimizer);
-        if (scored < count || (timer.is_on && time_is_up(optimizer, &timer, count)))
+        size_t count = 1;
+        bool is_complete;
+        if (optimizer->waiting.out) {
+            is_complete = score_waiting_point(optimizer, objective, data);
+        } else {
+            ph_open_batch_if_none(optimizer);
+            uint64_t most = ph_evaluations_left(optimizer);
+            most = most < most_rows ? most : most_rows;
+            if (timer.is_on && !(flags & PH_RUN_WHOLE_BATCHES) && timer.rows_to_look < most)
+                most = timer.rows_to_look;
+            count = wanted_stretch(&optimizer->open, most);
+            is_complete = score_rows(optimizer, count, objective, data);
+        }
+        if (!is_complete || (timer.is_on && time_is_up(optimizer, &timer, count)))
             break;
         if ((flags & PH_RUN_ONE_GENERATION) && optimizer->context.generation != generation)
             break;
@@ -117,11 +147,45 @@ ph_status ph_run(ph_optimizer *optimizer, ph_objective objective, ph_constraints
 {
     if (!objective)
         return ph_fail(optimizer, PH_ERROR_ARGUMENT, "the objective is NULL");
+    if (optimizer->context.outputs != 1)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "for several outputs, call ph_run_rows");
     if (!constraints != !ph_constraint_count(&optimizer->context))
         return ph_fail(optimizer, PH_ERROR_ARGUMENT,
                        "a function for the constraints and ph_set_constraints go together");
     pointwise call = {optimizer, objective, constraints, data};
     return run(optimizer, score_pointwise, &call, seconds, flags, MOST_ROWS_PER_LOOK);
+}
+
+typedef struct {
+    const ph_optimizer *optimizer;
+    ph_row_objective objective;
+    void *data;
+} rowwise;
+
+/* Each row is written in place, and its constraints are moved away before the next covers them. */
+static size_t score_rowwise(size_t count, size_t dim, size_t stride, const double *points,
+                            double *values, double *constraints, void *data)
+{
+    const rowwise *call = data;
+    const size_t outputs = call->optimizer->context.outputs;
+    const size_t m = ph_constraint_count(&call->optimizer->context);
+    double *copy = call->optimizer->open.asked;
+    size_t i = 0;
+    for (; i < count && !call->optimizer->stops.is_requested; i++, points += stride) {
+        double *row = values + i * outputs;
+        call->objective(dim, memcpy(copy, points, dim * sizeof *copy), row, call->data);
+        memcpy(constraints + i * m, row + outputs, m * sizeof *row);
+    }
+    return i;
+}
+
+ph_status ph_run_rows(ph_optimizer *optimizer, ph_row_objective objective, void *data,
+                      double seconds, unsigned flags)
+{
+    if (!objective)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "the objective is NULL");
+    rowwise call = {optimizer, objective, data};
+    return run(optimizer, score_rowwise, &call, seconds, flags, MOST_ROWS_PER_LOOK);
 }
 
 typedef struct {
@@ -148,8 +212,9 @@ ph_status ph_run_function(ph_optimizer *optimizer, const ph_function *function, 
         return ph_fail(optimizer, PH_ERROR_ARGUMENT,
                        "the function must have the %zu dimensions of the bounds",
                        optimizer->space.user.dim);
-    if (ph_constraint_count(&optimizer->context))
-        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "a benchmark function has no constraints");
+    if (ph_constraint_count(&optimizer->context) || optimizer->context.outputs != 1)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT,
+                       "a benchmark function has no constraints, and one output");
     ph_status status = ph_start(optimizer);
     if (status != PH_OK)
         return status;

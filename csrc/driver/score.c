@@ -15,7 +15,7 @@ static double squeeze(double size, double limit)
     return size <= limit ? size : limit * (1 + ph_log(fmin(size, DBL_MAX) / limit));
 }
 
-static double value_key(double value)
+double ph_value_to_key(double value)
 {
     if (!(value < INFINITY))
         return PH_KEY_WORST;
@@ -47,7 +47,7 @@ ph_score ph_score_row(const ph_context *context, ph_batch *batch, size_t row, do
             excess += size - allowed;
         batch->constraints[row * count + k] = ph_clamp(g, -PH_ORDINARY_VALUE, PH_ORDINARY_VALUE);
     }
-    batch->key[row] = batch->value[row] = value_key(value);
+    batch->key[row] = batch->value[row] = ph_value_to_key(value);
     if (!(value < INFINITY)) {
         score.shortfall = INFINITY;
     } else if (excess > 0) {
@@ -58,6 +58,15 @@ ph_score ph_score_row(const ph_context *context, ph_batch *batch, size_t row, do
     return score;
 }
 
+ph_score ph_score_rejected_row(const ph_context *context, ph_batch *batch, size_t row,
+                               const double *constraints)
+{
+    const ph_score score = ph_score_row(context, batch, row, 0, constraints);
+    batch->value[row] = PH_KEY_WORST;
+    batch->key[row] = ph_greater(batch->key[row], 2 * PH_KEY_INFEASIBLE);
+    return (ph_score){ph_rejected(), ph_greater(score.violation, DBL_MIN), INFINITY};
+}
+
 void ph_copy_scores(const ph_context *context, ph_batch *to, size_t to_row, const ph_batch *from,
                     size_t from_row)
 {
@@ -66,6 +75,14 @@ void ph_copy_scores(const ph_context *context, ph_batch *to, size_t to_row, cons
     to->value[to_row] = from->value[from_row];
     memmove(to->constraints + to_row * count, from->constraints + from_row * count,
             count * sizeof(double));
+    if (to_row >= to->output_rows)
+        return;
+    const double *outputs = ph_batch_outputs(context, from, from_row);
+    double *copy = to->outputs + to_row * ph_stride(context->outputs);
+    if (outputs)
+        memmove(copy, outputs, context->outputs * sizeof *copy);
+    else
+        copy[0] = NAN;
 }
 
 void ph_describe_scores(ph_layout *layout, ph_score_names names, const ph_context *context,
@@ -76,4 +93,11 @@ void ph_describe_scores(ph_layout *layout, ph_score_names names, const ph_contex
     ph_describe_some_reals(layout, names.value, &batch->value, capacity, used);
     ph_describe_some_reals(layout, names.constraints, &batch->constraints, capacity * count,
                            used * count);
+    if (batch->output_rows == 0)
+        return;
+    const size_t saved = ph_saves_outputs(context) ? used : 0;
+    ph_describe_rows(layout, names.outputs, &batch->outputs, context->outputs, batch->output_rows,
+                     saved);
+    for (size_t row = saved; layout->pass == PH_LAYOUT_LOAD && row < batch->output_rows; row++)
+        batch->outputs[row * ph_stride(context->outputs)] = NAN;
 }

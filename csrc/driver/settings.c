@@ -27,7 +27,7 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
     if (status != PH_OK)
         return status;
     /* The box lies behind the handle, in the same block. */
-    ph_optimizer *made = calloc(1, sizeof *made + dim * (2 * sizeof(double) + 1));
+    ph_optimizer *made = calloc(1, sizeof *made + dim * (2 * sizeof(double) + 2));
     if (!made)
         return PH_ERROR_MEMORY;
     double *box = (double *)(made + 1);
@@ -35,7 +35,8 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
                                 .stride = ph_stride(dim),
                                 .lower = memcpy(box, lower, dim * sizeof *box),
                                 .upper = memcpy(box + dim, upper, dim * sizeof *box),
-                                .is_integer = (uint8_t *)(box + 2 * dim)};
+                                .is_integer = (uint8_t *)(box + 2 * dim),
+                                .is_choice = (uint8_t *)(box + 2 * dim) + dim};
     made->method = method;
     made->seed = seed;
     for (size_t i = 0; i < method->option_count; i++)
@@ -45,9 +46,32 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
                              .patience = PH_UNLIMITED,
                              .max_time = INFINITY,
                              .target = NAN};
-    ph_progress_init(&made->progress);
-    made->best = (ph_incumbent){.score = made->progress.best, .member = PH_NO_MEMBER};
+    made->context = (ph_context){.outputs = 1, .f_scale = 1};
+    ph_reset(made);
     *optimizer = made;
+    return PH_OK;
+}
+
+ph_status ph_reset(ph_optimizer *optimizer)
+{
+    const ph_context was = optimizer->context;
+    const size_t run_at = offsetof(ph_optimizer, state);
+    optimizer->stops.keeps_clock |= optimizer->block != NULL;
+    free(optimizer->block);
+    free(optimizer->state);
+    free(optimizer->offered);
+    ph_waiting_free(&optimizer->waiting);
+    memset((char *)optimizer + run_at, 0, sizeof *optimizer - run_at);
+    optimizer->context = (ph_context){.inequalities = was.inequalities,
+                                      .equalities = was.equalities,
+                                      .tolerance = was.tolerance,
+                                      .output_kind = was.output_kind,
+                                      .outputs = was.outputs,
+                                      .loss = was.loss,
+                                      .f_scale = was.f_scale,
+                                      .is_noisy = was.is_noisy};
+    ph_progress_init(&optimizer->progress);
+    optimizer->best = (ph_incumbent){.score = optimizer->progress.best, .member = PH_NO_MEMBER};
     return PH_OK;
 }
 
@@ -55,8 +79,8 @@ void ph_destroy(ph_optimizer *optimizer)
 {
     if (!optimizer)
         return;
-    free(optimizer->block);
-    free(optimizer->state);
+    ph_reset(optimizer);
+    free(optimizer->start_values.numbers);
     free(optimizer->start_points);
     free(optimizer->note);
     free(optimizer);
@@ -110,7 +134,77 @@ ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer)
                            "for one",
                            j, user->lower[j], user->upper[j]);
     for (size_t j = 0; j < user->dim; j++)
-        user->is_integer[j] = is_integer && is_integer[j];
+        user->is_integer[j] = (is_integer && is_integer[j]) || user->is_choice[j];
+    return PH_OK;
+}
+
+ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice)
+{
+    ph_box *user = &optimizer->space.user;
+    if (optimizer->block)
+        return too_late(optimizer, "choices");
+    for (size_t j = 0; is_choice && j < user->dim; j++)
+        if (is_choice[j] &&
+            !(ceil(user->lower[j]) <= user->upper[j] && isfinite(user->upper[j] - user->lower[j])))
+            return ph_fail(optimizer, PH_ERROR_BOUNDS,
+                           "bounds[%zu] = (%.15g, %.15g) must be finite and hold an integer, as it "
+                           "numbers choices",
+                           j, user->lower[j], user->upper[j]);
+    for (size_t j = 0; j < user->dim; j++) {
+        user->is_choice[j] = is_choice && is_choice[j];
+        user->is_integer[j] |= user->is_choice[j];
+    }
+    return PH_OK;
+}
+
+static ph_status set_outputs(ph_optimizer *optimizer, ph_output_kind kind, size_t count)
+{
+    const char *what = kind == PH_OUTPUT_RESIDUALS ? "residuals" : "objectives";
+    const size_t most = kind == PH_OUTPUT_RESIDUALS ? PH_MAX_RESIDUALS : PH_MAX_OBJECTIVES;
+    if (optimizer->block)
+        return too_late(optimizer, what);
+    if (count == 0 || count > most)
+        return ph_fail(optimizer, count ? PH_ERROR_LIMIT : PH_ERROR_ARGUMENT,
+                       "the number of %s must be from 1 to %zu; got %zu", what, most, count);
+    optimizer->context.output_kind = kind;
+    optimizer->context.outputs = count;
+    optimizer->context.loss = PH_LOSS_LINEAR;
+    optimizer->context.f_scale = 1;
+    memset(optimizer->maximizes, 0, sizeof optimizer->maximizes);
+    return PH_OK;
+}
+
+ph_status ph_set_residuals(ph_optimizer *optimizer, size_t count, ph_loss loss, double f_scale)
+{
+    if ((unsigned)loss > PH_LOSS_ARCTAN)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "there is no loss number %d", (int)loss);
+    if (!(f_scale > 0 && f_scale < INFINITY))
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "f_scale must be finite and above 0; got %g",
+                       f_scale);
+    const ph_status status = set_outputs(optimizer, PH_OUTPUT_RESIDUALS, count);
+    if (status == PH_OK) {
+        optimizer->context.loss = loss;
+        optimizer->context.f_scale = f_scale;
+    }
+    return status;
+}
+
+ph_status ph_set_objectives(ph_optimizer *optimizer, size_t count, const uint8_t *maximize)
+{
+    const ph_status status = set_outputs(optimizer, PH_OUTPUT_OBJECTIVES, count);
+    if (status != PH_OK)
+        return status;
+    optimizer->maximize = maximize && maximize[0];
+    for (size_t k = 1; k < count; k++)
+        optimizer->maximizes[k] = maximize && maximize[k];
+    return PH_OK;
+}
+
+ph_status ph_set_noisy(ph_optimizer *optimizer, bool is_noisy)
+{
+    if (optimizer->block)
+        return too_late(optimizer, "noisy");
+    optimizer->context.is_noisy = is_noisy;
     return PH_OK;
 }
 
@@ -180,6 +274,48 @@ ph_status ph_set_start_points(ph_optimizer *optimizer, size_t count, const doubl
     return PH_OK;
 }
 
+/* Equal numbers have equal digests on every platform, and so have all NaNs. */
+static uint64_t digest_of(const double *numbers, size_t count)
+{
+    uint64_t digest = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double number = numbers[i] + 0.0;
+        uint64_t bits = UINT64_MAX;
+        if (!isnan(number))
+            memcpy(&bits, &number, sizeof bits);
+        digest = ph_mix(digest + bits + PH_GOLDEN_GAMMA);
+    }
+    return digest;
+}
+
+ph_status ph_set_start_values(ph_optimizer *optimizer, size_t count, const double *values,
+                              const double *constraints)
+{
+    const size_t outputs = optimizer->context.outputs, m = ph_constraint_count(&optimizer->context);
+    if (optimizer->block)
+        return too_late(optimizer, "y0");
+    if (count > optimizer->start_count)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "y0 has %zu results, but x0 only %zu points",
+                       count, optimizer->start_count);
+    if (count && (!values || (m && !constraints)))
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "y0 needs the %s of its points",
+                       values ? "constraint values" : "values");
+    const uint64_t size = (uint64_t)count * (outputs + m) * sizeof(double);
+    if (size > PH_MAX_STATE_BYTES || size >= SIZE_MAX)
+        return ph_fail(optimizer, PH_ERROR_LIMIT, "y0 has too many results: %zu", count);
+    double *numbers = malloc((size_t)size + 1);
+    if (!numbers)
+        return ph_fail(optimizer, PH_ERROR_MEMORY, "there is not enough memory for y0");
+    if (count)
+        memcpy(numbers, values, count * outputs * sizeof *numbers);
+    if (count && m)
+        memcpy(numbers + count * outputs, constraints, count * m * sizeof *numbers);
+    free(optimizer->start_values.numbers);
+    optimizer->start_values =
+        (ph_start_values){count, outputs, m, numbers, digest_of(numbers, count * (outputs + m))};
+    return PH_OK;
+}
+
 ph_status ph_set_note(ph_optimizer *optimizer, const void *note, size_t size)
 {
     if (size > PH_MAX_NOTE_BYTES)
@@ -220,10 +356,19 @@ const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b)
         return "bounds";
     if (a->method != b->method)
         return "method";
-    if (a->maximize != b->maximize)
+    if (a->maximize != b->maximize || memcmp(a->maximizes, b->maximizes, sizeof a->maximizes) != 0)
         return "direction";
     if (memcmp(box->is_integer, other->is_integer, box->dim) != 0)
         return "integrality";
+    if (memcmp(box->is_choice, other->is_choice, box->dim) != 0)
+        return "choices";
+    if (a->context.output_kind != b->context.output_kind ||
+        a->context.outputs != b->context.outputs)
+        return "outputs";
+    if (a->context.loss != b->context.loss || a->context.f_scale != b->context.f_scale)
+        return "loss";
+    if (a->context.is_noisy != b->context.is_noisy)
+        return "noisy";
     if (a->context.inequalities != b->context.inequalities ||
         a->context.equalities != b->context.equalities ||
         a->context.tolerance != b->context.tolerance)
@@ -233,5 +378,7 @@ const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b)
     if (a->start_count != b->start_count ||
         !are_same(a->start_points, b->start_points, a->start_count * box->dim))
         return "x0";
+    if (a->start_values.digest != b->start_values.digest)
+        return "y0";
     return a->seed != b->seed ? "seed" : NULL;
 }

@@ -29,6 +29,7 @@ static void describe_open_batch(ph_optimizer *optimizer, ph_layout *layout)
     ph_describe_some_reals(layout, "batch.value", &open->value, room, open->rows);
     ph_describe_some_reals(layout, "batch.violation", &open->violation, room, open->rows);
     ph_describe_some_reals(layout, "batch.shortfall", &open->shortfall, room, open->rows);
+    open->batch.output_rows = ph_output_rows(&optimizer->context, room);
     ph_describe_scores(layout, PH_SCORE_NAMES("batch"), &optimizer->context, &open->batch, room,
                        open->rows);
     open->tags = ph_describe_scratch(layout, open->tags, room, sizeof *open->tags);
@@ -42,13 +43,45 @@ static void describe_best(ph_optimizer *optimizer, ph_layout *layout)
     ph_describe_points(layout, "best.x", &best->x, &optimizer->space.user, 1, 1);
     ph_describe_count(layout, "best.member", &best->member, 0, PH_NO_MEMBER);
     ph_describe_count(layout, "best.row", &best->row, 0, optimizer->open.rows);
+    const ph_context *context = &optimizer->context;
+    best->outputs = ph_describe_scratch(layout, best->outputs, context->outputs, sizeof(double));
+    best->constraints = ph_describe_scratch(layout, best->constraints, ph_constraint_count(context),
+                                            sizeof(double));
+    if (layout->pass == PH_LAYOUT_LOAD) {
+        best->exists = context->evaluations > 0;
+        best->member = best->member < 8 ? best->member : PH_NO_MEMBER;
+    }
+}
+
+static void describe_scratch(ph_optimizer *optimizer, ph_layout *layout)
+{
+    const ph_context *context = &optimizer->context;
+    const size_t constraints = ph_constraint_count(context), outputs = ph_stride(context->outputs);
+    ph_batch *arrival = &optimizer->arrival;
+    double **const arrays[] = {&arrival->x,        &arrival->key,
+                               &arrival->value,    &arrival->constraints,
+                               &arrival->outputs,  &optimizer->spare_outputs,
+                               &optimizer->single, &optimizer->gathered};
+    const size_t sizes[] = {context->box.stride,
+                            1,
+                            1,
+                            constraints,
+                            outputs,
+                            outputs,
+                            2 * optimizer->space.user.stride,
+                            ph_gathered_rows(optimizer) * context->outputs + constraints};
+    for (size_t i = 0; i < PH_COUNT_OF(arrays); i++)
+        *arrays[i] = ph_describe_scratch(layout, *arrays[i], sizes[i], sizeof(double));
+    arrival->member = ph_describe_scratch(layout, arrival->member, 1, 1);
+    arrival->count = 1;
+    arrival->output_rows = ph_output_rows(context, 1);
 }
 
 void ph_describe_run(void *handle, ph_layout *layout)
 {
     ph_optimizer *optimizer = handle;
     ph_context *context = &optimizer->context;
-    ph_batch *guests = &optimizer->guests;
+    ph_batch *unasked = &optimizer->unasked;
     ph_space_describe(&optimizer->space, &context->box, layout);
     ph_window_describe(&optimizer->window, layout);
     ph_describe_word(layout, "evaluations", &context->evaluations);
@@ -57,36 +90,22 @@ void ph_describe_run(void *handle, ph_layout *layout)
     ph_describe_real(layout, "expected_budget", &context->budget);
     ph_describe_flag(layout, "saw_finite_value", &optimizer->saw_finite_value);
     ph_describe_word(layout, "failures", &optimizer->failures);
-    ph_describe_inline_words(layout, "member_evaluations", optimizer->member_evaluations,
-                             PH_MAX_MEMBERS);
+    ph_describe_inline_words(layout, "member_evaluations", optimizer->member_evaluations, 8);
     ph_describe_count(layout, "x0.used", &optimizer->start_used, 0, optimizer->start_count);
     ph_rng_describe(&context->rng, layout);
     describe_open_batch(optimizer, layout);
     describe_best(optimizer, layout);
     ph_progress_describe(&optimizer->progress, layout);
-    /* The row past the guests is where a new one arrives. */
-    ph_describe_count(layout, "guests.count", &guests->count, 0, PH_MAX_GUESTS);
-    ph_describe_points(layout, "guests.x", &guests->x, &context->box, PH_MAX_GUESTS + 1,
-                       guests->count);
-    ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, guests, PH_MAX_GUESTS + 1,
-                       guests->count);
+    ph_describe_count(layout, "guests.count", &unasked->count, 0, PH_MAX_UNASKED);
+    ph_describe_points(layout, "guests.x", &unasked->x, &context->box, PH_MAX_UNASKED,
+                       unasked->count);
+    ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, unasked, PH_MAX_UNASKED,
+                       unasked->count);
     ph_memo_describe(&optimizer->memo, context, layout);
+    describe_scratch(optimizer, layout);
     if (layout->pass == PH_LAYOUT_BIND)
-        optimizer->method_memory = *layout;
+        optimizer->method_memory = layout->out + layout->at;
     optimizer->method->describe(optimizer->state, layout);
-}
-
-void ph_restart_method(ph_optimizer *optimizer)
-{
-    const ph_method *method = optimizer->method;
-    ph_layout layout = optimizer->method_memory;
-    size_t capacity;
-    layout.clears = true;
-    memset(optimizer->state, 0, method->state_size);
-    method->configure(optimizer->state, &optimizer->context, optimizer->options, &capacity);
-    method->describe(optimizer->state, &layout);
-    if (method->init)
-        method->init(optimizer->state);
 }
 
 static ph_status configure_and_allocate(ph_optimizer *optimizer)
@@ -113,12 +132,40 @@ static ph_status configure_and_allocate(ph_optimizer *optimizer)
     return status == PH_OK ? status : ph_fail(optimizer, status, "%s", ph_status_message(status));
 }
 
+static ph_status check_settings(ph_optimizer *optimizer)
+{
+    const ph_context *context = &optimizer->context;
+    const ph_start_values *known = &optimizer->start_values;
+    if (context->output_kind == PH_OUTPUT_OBJECTIVES && !optimizer->method->takes_objectives)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "%s takes one objective only",
+                       optimizer->method->name);
+    if (context->output_kind == PH_OUTPUT_RESIDUALS && optimizer->maximize)
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT, "residuals cannot be maximized");
+    if (known->count &&
+        (known->count > optimizer->start_count || known->outputs != context->outputs ||
+         known->constraints != ph_constraint_count(context)))
+        return ph_fail(optimizer, PH_ERROR_ARGUMENT,
+                       "y0 was set for other points, outputs or constraints; set it after them");
+    return ph_check_points(optimizer, "x0", optimizer->start_count, optimizer->start_points);
+}
+
+static void take_start_values(ph_optimizer *optimizer)
+{
+    const ph_start_values *known = &optimizer->start_values;
+    for (; optimizer->start_used < known->count; optimizer->start_used++) {
+        const size_t i = optimizer->start_used;
+        const ph_told all = {known->numbers, known->numbers + known->count * known->outputs};
+        ph_take_arrival(optimizer, optimizer->start_points + i * ph_dim(optimizer),
+                        ph_told_at(&optimizer->context, all, i), PH_NO_MEMBER, false);
+        ph_pass_on_arrival(optimizer);
+    }
+}
+
 ph_status ph_start(ph_optimizer *optimizer)
 {
     if (optimizer->block)
         return PH_OK;
-    ph_status status =
-        ph_check_points(optimizer, "x0", optimizer->start_count, optimizer->start_points);
+    ph_status status = check_settings(optimizer);
     if (status != PH_OK)
         return status;
     const size_t open = ph_space_first_open(&optimizer->space);
@@ -134,10 +181,33 @@ ph_status ph_start(ph_optimizer *optimizer)
         return status;
     ph_context *context = &optimizer->context;
     ph_space_fill(&optimizer->space, &context->box);
+    optimizer->waiting.dim = ph_dim(optimizer);
+    optimizer->waiting.stride = context->box.stride;
     ph_rng_seed(&context->rng, context->kernels, optimizer->seed);
     ph_stops_start_clock(optimizer);
     context->budget = ph_expected_budget(optimizer);
     if (optimizer->method->init)
         optimizer->method->init(optimizer->state);
+    take_start_values(optimizer);
     return PH_OK;
+}
+
+void ph_restart_method(ph_optimizer *optimizer)
+{
+    const ph_method *method = optimizer->method;
+    ph_context *context = &optimizer->context;
+    ph_waiting_list *list = &optimizer->waiting;
+    size_t capacity;
+    memset(optimizer->state, 0, method->state_size);
+    method->configure(optimizer->state, context, optimizer->options, &capacity);
+    ph_layout_rebind(method->describe, optimizer->state, optimizer->method_memory);
+    context->has_converged = false;
+    context->budget = ph_expected_budget(optimizer);
+    for (size_t index = list->first; index < list->end; index++)
+        if (ph_waiting_is_out(list, index))
+            list->source[index] = PH_FROM_DRIVER;
+        else
+            ph_waiting_remove(list, index);
+    if (method->init)
+        method->init(optimizer->state);
 }

@@ -1,26 +1,15 @@
 /* Every reason for a run to end. */
-#define _POSIX_C_SOURCE 200809L /* for a clock that cannot be set back */
-#include <time.h>
-
 #include "driver/optimizer.h"
 
 #define DEFAULT_EVALS_PER_DIM 10000
 #define DEFAULT_PATIENCE_PER_DIM 2000
-
-double ph_now(void)
-{
-    struct timespec now;
-#ifdef CLOCK_MONOTONIC
-    clock_gettime(CLOCK_MONOTONIC, &now);
-#else
-    timespec_get(&now, TIME_UTC);
-#endif
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
+#define MOST_REJECTIONS_PER_DIM 2000 /* in a row, for five variables at the least */
 
 void ph_stops_start_clock(ph_optimizer *optimizer)
 {
-    optimizer->stops.started_at = ph_now();
+    if (!optimizer->stops.keeps_clock)
+        optimizer->stops.started_at = ph_now();
+    optimizer->stops.keeps_clock = false;
     optimizer->stops.evaluations_at_start = optimizer->context.evaluations;
 }
 
@@ -79,7 +68,9 @@ uint64_t ph_budget(const ph_optimizer *optimizer)
 
 static uint64_t patience(const ph_optimizer *optimizer)
 {
-    return has_default_stops(&optimizer->stops) && optimizer->stops.patience == PH_UNLIMITED
+    /* Of several objectives, the record follows only the first. */
+    return has_default_stops(&optimizer->stops) && optimizer->stops.patience == PH_UNLIMITED &&
+                   optimizer->context.output_kind != PH_OUTPUT_OBJECTIVES
                ? DEFAULT_PATIENCE_PER_DIM * (uint64_t)optimizer->space.user.dim
                : optimizer->stops.patience;
 }
@@ -90,21 +81,38 @@ uint64_t ph_evaluations_left(const ph_optimizer *optimizer)
     return budget > spent ? budget - spent : 0;
 }
 
+static bool has_met_target(const ph_optimizer *optimizer)
+{
+    const ph_score *best = &optimizer->best.score;
+    return best->shortfall == 0 && best->value <= ph_signed(optimizer, optimizer->stops.target);
+}
+
+static bool is_stuck_outside(const ph_optimizer *optimizer)
+{
+    return optimizer->rejections_in_a_row >=
+           MOST_REJECTIONS_PER_DIM * (uint64_t)ph_max_size(optimizer->space.user.dim, 5);
+}
+
 /* What depends on values waits for the end of a batch, so that the run is the same whether a batch
  * is scored point by point or all at once. */
 ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer)
 {
     const ph_progress *progress = &optimizer->progress;
     const bool is_spent = ph_evaluations_left(optimizer) == 0;
-    const bool is_between_batches = optimizer->open.scored == 0;
+    const bool is_between_batches = optimizer->open.scored == 0 || optimizer->is_asynchronous;
     if (optimizer->stops.is_requested)
         return PH_STOP_REQUESTED;
-    if (progress->target_at && (is_between_batches || is_spent))
+    if (has_met_target(optimizer) && (is_between_batches || is_spent))
         return PH_STOP_TARGET;
     if (ph_memo_is_exhausted(&optimizer->memo))
         return PH_STOP_EXHAUSTED;
-    if (optimizer->window.is_unbounded)
+    if (optimizer->context.is_unbounded || optimizer->window.is_unbounded)
         return PH_STOP_UNBOUNDED;
+    if (is_stuck_outside(optimizer))
+        return PH_STOP_NO_FEASIBLE_POINT;
+    if (is_between_batches && optimizer->context.has_converged &&
+        has_default_stops(&optimizer->stops))
+        return PH_STOP_CONVERGED;
     if (is_spent)
         return PH_STOP_MAX_EVALS;
     if (optimizer->context.generation > optimizer->stops.max_iter)
@@ -119,7 +127,7 @@ ph_status ph_stop_reason(const ph_optimizer *optimizer)
     const ph_stops *stops = &optimizer->stops;
     const ph_status reason = ph_stop_reason_but_time(optimizer);
     /* A run always gets one evaluation, so that it has a result. */
-    if (reason == PH_OK && stops->max_time < INFINITY && optimizer->context.evaluations > 0 &&
+    if (reason == PH_OK && stops->max_time < INFINITY && optimizer->best.exists &&
         ph_now() - stops->started_at >= stops->max_time)
         return PH_STOP_MAX_TIME;
     return reason;

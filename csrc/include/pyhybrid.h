@@ -14,8 +14,11 @@
 extern "C" {
 #endif
 
+/* On Windows, the DLL is built with PH_BUILD_SHARED. Its users need define nothing. */
 #ifndef PH_API
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(PH_BUILD_SHARED)
+#define PH_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define PH_API __attribute__((visibility("default")))
 #else
 #define PH_API
@@ -29,7 +32,10 @@ extern "C" {
 #define PH_MAX_ROTATED_DIM 2000 /* of a benchmark function */
 #define PH_MAX_POP_SIZE 1000000
 #define PH_MAX_CONSTRAINTS 100000
-#define PH_MAX_NOTE_BYTES 65536
+#define PH_MAX_RESIDUALS 100000000
+#define PH_MAX_OBJECTIVES 10
+#define PH_MAX_WAITING 1000000 /* points from ph_ask_more that have no value yet */
+#define PH_MAX_NOTE_BYTES 16777216
 #ifndef PH_MAX_STATE_BYTES
 #define PH_MAX_STATE_BYTES (UINT64_C(1) << 32) /* of a run in memory, and of saved state */
 #endif
@@ -45,7 +51,9 @@ typedef enum ph_status {
     PH_STOP_PATIENCE = 5,
     PH_STOP_EXHAUSTED = 6, /* every point of the box has been scored */
     PH_STOP_REQUESTED = 7, /* by ph_request_stop */
-    PH_STOP_UNBOUNDED = 9, /* the value keeps falling towards an open bound */
+    PH_STOP_CONVERGED = 8, /* more searching is unlikely to help; one of the default stops */
+    PH_STOP_UNBOUNDED = 9, /* the value falls without end along an open side */
+    PH_STOP_NO_FEASIBLE_POINT = 10, /* too many points in a row were rejected */
     PH_ERROR_MEMORY = -1,
     PH_ERROR_ARGUMENT = -2,
     PH_ERROR_BOUNDS = -3,
@@ -147,14 +155,50 @@ PH_API ph_status ph_set_option(ph_optimizer *optimizer, const char *name, double
 PH_API ph_status ph_set_maximize(ph_optimizer *optimizer, bool maximize);
 /* One byte for each variable; nonzero marks a whole number. */
 PH_API ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer);
+/* Nonzero marks a whole number that names one of several choices, so that its order means nothing.
+ */
+PH_API ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice);
+
+/* An evaluation gives ph_output_count outputs: one value, unless one of the next two is called. */
+typedef enum ph_output_kind {
+    PH_OUTPUT_VALUE = 0,
+    PH_OUTPUT_RESIDUALS = 1,
+    PH_OUTPUT_OBJECTIVES = 2
+} ph_output_kind;
+
+/* The function rho(z) of a squared residual, as in SciPy's least_squares. */
+typedef enum ph_loss {
+    PH_LOSS_LINEAR = 0,  /* z */
+    PH_LOSS_SOFT_L1 = 1, /* 2 (sqrt(1 + z) - 1) */
+    PH_LOSS_HUBER = 2,   /* z up to 1, then 2 sqrt(z) - 1 */
+    PH_LOSS_CAUCHY = 3,  /* log(1 + z) */
+    PH_LOSS_ARCTAN = 4   /* atan(z) */
+} ph_loss;
+
+/* The outputs are residuals r, and a point's value is the sum of f_scale^2 rho((r / f_scale)^2). */
+PH_API ph_status ph_set_residuals(ph_optimizer *optimizer, size_t count, ph_loss loss,
+                                  double f_scale);
+/* The outputs are objectives. `maximize` has a byte for each, or is NULL to minimize all. Whatever
+ * speaks of one value, such as ph_best and the target, then means the first objective. */
+PH_API ph_status ph_set_objectives(ph_optimizer *optimizer, size_t count, const uint8_t *maximize);
+/* Says that values are random. The end of the budget then goes to evaluating the most promising
+ * points again, and ph_best gives the one that is believed best, with a mean of fresh values. */
+PH_API ph_status ph_set_noisy(ph_optimizer *optimizer, bool is_noisy);
 /* A point's constraint values are `inequalities` of g <= 0, then `equalities` of |h| <= tolerance.
  */
 PH_API ph_status ph_set_constraints(ph_optimizer *optimizer, size_t inequalities, size_t equalities,
                                     double tolerance);
 /* Points of the box that are evaluated first, exactly as given. Set the integers before these. */
 PH_API ph_status ph_set_start_points(ph_optimizer *optimizer, size_t count, const double *points);
+/* Earlier results for the first `count` start points, laid out as for ph_tell. Those points are not
+ * evaluated, and do not count as evaluations. Set the outputs and the constraints before these. */
+PH_API ph_status ph_set_start_values(ph_optimizer *optimizer, size_t count, const double *values,
+                                     const double *constraints);
 /* Checks the settings together and allocates. Asking, telling, running and saving do it for you. */
 PH_API ph_status ph_start(ph_optimizer *optimizer);
+/* Forgets the run, so that settings can change again. The settings, the stops and the note stay,
+ * and the clock runs on. A loaded run does not bring back its start values: set them again. */
+PH_API ph_status ph_reset(ph_optimizer *optimizer);
 
 /* Stops may change at any time, and a raised one continues a finished run. PH_UNLIMITED, an
  * infinite time and a NaN target switch one off. With none of the first three, a run gets
@@ -177,24 +221,43 @@ PH_API ph_status ph_stop_reason(const ph_optimizer *optimizer);
  * last until it next asks, runs or is destroyed. Once the run has ended, `count` is 0 and the
  * reason is returned; but asking past the default stops lifts them, for an open-ended run. */
 PH_API ph_status ph_ask(ph_optimizer *optimizer, const double **points, size_t *count);
+/* Writes up to `wanted` new points to `points`, whatever is still out, and their number to `count`.
+ * There are fewer only if the run has ended, if fewer evaluations are left, or if a box of whole
+ * numbers has no more. The points that are out are not taken from the budget until they are told.
+ * While any are out, ph_ask and the runs give those first. */
+PH_API ph_status ph_ask_more(ph_optimizer *optimizer, size_t wanted, double *points, size_t *count);
+/* Returns how many points from ph_ask_more have no value yet, and writes them, the oldest first,
+ * unless `points` is NULL. */
+PH_API size_t ph_waiting(const ph_optimizer *optimizer, double *points);
 /* Takes a batch whole or in pieces, in any order, and points of the box that were never asked for.
  * All count as evaluations. If points come back rounded, by under 1e-4 of each width, or a whole
  * batch comes back altered, their values stand in for the points asked for once you ask again.
- * `constraints` has a row for each point, or is NULL if there are none. A failed call changes
- * nothing. */
+ * `values` has ph_output_count numbers for each point. `constraints` has a row for each point, or
+ * is NULL if there are none. A failed call changes nothing. */
 PH_API ph_status ph_tell(ph_optimizer *optimizer, size_t count, const double *points,
                          const double *values, const double *constraints);
 /* Adds to the tally of evaluations that failed. Tell such a point with NaN values. */
 PH_API void ph_count_failures(ph_optimizer *optimizer, uint64_t count);
+/* A special NaN. As a point's first output, in ph_tell or in a run, it says that the objective was
+ * not called because the point breaks a constraint. Give the constraint values that are known, and
+ * 0 for the others. The point ranks by its violation and costs no evaluation. */
+PH_API double ph_rejected(void);
+PH_API bool ph_is_rejected(double value);
+/* As ph_tell, for points that are all rejected. */
+PH_API ph_status ph_reject(ph_optimizer *optimizer, size_t count, const double *points,
+                           const double *constraints);
 
 /* ---- Running ---- */
 
 /* Writes a point's constraint values. */
 typedef void (*ph_constraints)(size_t dim, const double *x, double *values, void *data);
 /* Scores `count` points that lie `stride` doubles apart, and returns how many it scored, from the
- * first on. Fewer than `count` makes the run return at once; the others stay unscored. */
+ * first on. Fewer than `count` makes the run return at once; the others stay unscored.
+ * `values` takes ph_output_count numbers for each point. */
 typedef size_t (*ph_batch_objective)(size_t count, size_t dim, size_t stride, const double *points,
                                      double *values, double *constraints, void *data);
+/* Writes a point's outputs to `row`, and its constraint values after them. */
+typedef void (*ph_row_objective)(size_t dim, const double *x, double *row, void *data);
 
 enum {
     PH_RUN_ONE_GENERATION = 1, /* return when ph_generations has grown, or generation 0 is done */
@@ -206,6 +269,8 @@ enum {
  * optimizer, except for ph_count_failures, ph_request_stop and the functions that only read. */
 PH_API ph_status ph_run(ph_optimizer *optimizer, ph_objective objective, ph_constraints constraints,
                         void *data, double seconds, unsigned flags);
+PH_API ph_status ph_run_rows(ph_optimizer *optimizer, ph_row_objective objective, void *data,
+                             double seconds, unsigned flags);
 PH_API ph_status ph_run_batches(ph_optimizer *optimizer, ph_batch_objective objective, void *data,
                                 double seconds, unsigned flags);
 /* The function's noise comes from the run's seed and the number of the evaluation. */
@@ -219,17 +284,34 @@ PH_API size_t ph_dim(const ph_optimizer *optimizer);
 PH_API uint64_t ph_seed(const ph_optimizer *optimizer);
 PH_API void ph_bounds(const ph_optimizer *optimizer, double *lower, double *upper);
 PH_API bool ph_is_maximizing(const ph_optimizer *optimizer);
+PH_API bool ph_is_noisy(const ph_optimizer *optimizer);
+PH_API size_t ph_output_count(const ph_optimizer *optimizer);
+PH_API ph_output_kind ph_output_type(const ph_optimizer *optimizer);
+/* Returns the loss of the residuals, and writes its scale unless `f_scale` is NULL. */
+PH_API ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale);
+PH_API bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index);
 PH_API size_t ph_inequality_count(const ph_optimizer *optimizer);
 PH_API size_t ph_equality_count(const ph_optimizer *optimizer);
 /* The limit in force on evaluations, the default one included, or PH_UNLIMITED. */
 PH_API uint64_t ph_budget(const ph_optimizer *optimizer);
 PH_API uint64_t ph_evaluations(const ph_optimizer *optimizer);
 PH_API uint64_t ph_failures(const ph_optimizer *optimizer);
+PH_API uint64_t ph_rejections(const ph_optimizer *optimizer);
+/* Whether the search has seen signs of random noise in the values. */
+PH_API bool ph_met_noise(const ph_optimizer *optimizer);
 PH_API bool ph_saw_finite_value(const ph_optimizer *optimizer);
 /* Complete generations. The first population is generation 0, and is not counted. */
 PH_API uint64_t ph_generations(const ph_optimizer *optimizer);
 /* Returns the best value and writes its point to `x` unless that is NULL; NaN before any value. */
 PH_API double ph_best(const ph_optimizer *optimizer, double *x);
+/* The standard error of ph_best's value in a noisy run. NaN until the chosen point has two fresh
+ * values, and in any other run. */
+PH_API double ph_best_stderr(const ph_optimizer *optimizer);
+/* Writes the best point's outputs. Returns false, and writes NaN, if they are not known: before
+ * any value, and after loading a run whose residuals were too many to save. */
+PH_API bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs);
+/* Writes the best point's constraint values. One that was NaN is infinite here. */
+PH_API void ph_best_constraints(const ph_optimizer *optimizer, double *constraints);
 /* The best point's largest violation: the largest of 0, each g and each |h|. */
 PH_API double ph_best_violation(const ph_optimizer *optimizer);
 PH_API bool ph_best_is_feasible(const ph_optimizer *optimizer);
@@ -240,6 +322,12 @@ PH_API uint64_t ph_target_evaluation(const ph_optimizer *optimizer);
  * bounds their number, which is returned. Each array that is not NULL gets as many entries. */
 PH_API size_t ph_history(const ph_optimizer *optimizer, uint64_t *evaluations,
                          uint64_t *generations, double *values);
+
+/* Returns the number of distinct feasible optima that were found, and fills each array that is not
+ * NULL, the best first. `hits` counts the separately started searches that ended at each. The first
+ * is the best point, with 0 hits if no search has ended there. */
+PH_API size_t ph_optima(const ph_optimizer *optimizer, double *points, double *values,
+                        uint64_t *hits);
 
 /* The parts of a hybrid that report their work. The name is NULL past the last. */
 PH_API const char *ph_member_name(const ph_optimizer *optimizer, size_t index);
@@ -272,7 +360,8 @@ PH_API ph_status ph_load(ph_optimizer **optimizer, const void *buffer, size_t si
 PH_API ph_status ph_set_note(ph_optimizer *optimizer, const void *note, size_t size);
 PH_API const void *ph_note(const ph_optimizer *optimizer, size_t *size);
 /* The first setting that differs, stops aside, or NULL: "dimension", "bounds", "method",
- * "direction", "integrality", "constraints", "options", "x0" and last of all "seed". */
+ * "direction", "integrality", "choices", "outputs", "loss", "noisy", "constraints", "options",
+ * "x0", "y0" and last of all "seed". */
 PH_API const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b);
 
 #ifdef __cplusplus

@@ -10,7 +10,7 @@
 #include "pyhybrid.h"
 
 #define PH_MAX_OPTIONS 24
-#define PH_MAX_MEMBERS 8
+#define PH_MAX_MEMBERS 16
 #define PH_DERIVED NAN /* as a default: `configure` derives it from the problem */
 #define PH_COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
@@ -29,6 +29,15 @@ typedef struct ph_individual {
     bool alive;
 } ph_individual;
 
+/* A distinct local optimum, and the number of separately started searches that ended there. */
+typedef struct ph_optimum {
+    const double *x;
+    double key;
+    uint64_t hits;
+} ph_optimum;
+
+#define PH_NO_TICKET UINT64_MAX
+
 struct ph_method {
     const char *name, *summary;
     const ph_option *options;
@@ -36,6 +45,11 @@ struct ph_method {
     const char *const *members; /* the parts whose work is reported, if any */
     size_t member_count;
     size_t state_size; /* the state starts zeroed */
+    /* Raise it when saved fields change their meaning. A change in what `describe` names counts as
+     * another revision by itself. A run of another revision starts again from its best points. */
+    uint32_t revision;
+    bool takes_objectives; /* several at once */
+    bool adopts_any_time;  /* also between ask and tell, so that no point waits or is dropped */
 
     /* Takes the options, each in range and in the table's order, and sets `capacity` to the largest
      * batch. Returns NULL, or a sentence that names the options that do not fit together. It sets
@@ -57,6 +71,21 @@ struct ph_method {
     bool (*individual)(const void *state, size_t index, ph_individual *out);
     /* The rates in force and the living share, or NaN. May be NULL. */
     double (*measure)(const void *state, ph_instrument instrument);
+
+    /* The rest may be NULL too. */
+
+    /* Under noise: writes the point that is believed best, evaluated or not, or returns false. */
+    bool (*recommend)(const void *state, double *x);
+    /* Returns false past the last optimum. The best comes first. */
+    bool (*optimum)(const void *state, size_t index, ph_optimum *out);
+    /* For a method that is asynchronous by itself. Writes one point to the padded row `x` while
+     * `out` others await their values, and returns a ticket; with PH_NO_TICKET, the driver makes up
+     * a point, which comes back through `adopt`. No ticket is out between ask and tell, but `adopt`
+     * may come at any time. */
+    uint64_t (*ask_one)(void *state, double *x, uint8_t *member, size_t out);
+    /* Takes the scored point of a ticket. Tickets come back in any order, late or never, and a
+     * loaded one can be any number. */
+    void (*tell_one)(void *state, uint64_t ticket, const ph_batch *batch, size_t row);
 };
 
 #endif

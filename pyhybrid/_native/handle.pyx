@@ -21,7 +21,9 @@ cdef dict STOPS = {
     c.PH_STOP_PATIENCE: "patience",
     c.PH_STOP_EXHAUSTED: "exhausted",
     c.PH_STOP_REQUESTED: "callback",
+    c.PH_STOP_CONVERGED: "converged",
     c.PH_STOP_UNBOUNDED: "unbounded",
+    c.PH_STOP_NO_FEASIBLE_POINT: "infeasible",
 }
 INSTRUMENTS = {
     "diversity": c.PH_DIVERSITY,
