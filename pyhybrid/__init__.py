@@ -18,6 +18,7 @@ from pyhybrid import functions
 from pyhybrid._methods import MethodInfo, Option, method_info, methods
 from pyhybrid._minimize import maximize, minimize
 from pyhybrid._native.registry import VERSION as _VERSION
+from pyhybrid._objective.command import Command, CommandError
 from pyhybrid._optimizer import Optimizer
 from pyhybrid._package.build import build_info, get_include
 from pyhybrid._package.moved import keep_old_names as _keep_old_names
@@ -27,6 +28,8 @@ _keep_old_names()
 
 __version__ = _VERSION
 __all__ = [
+    "Command",
+    "CommandError",
     "History",
     "MethodInfo",
     "Optimizer",

@@ -74,6 +74,15 @@ def wait_until(condition, seconds=60):
         time.sleep(0.02)
 
 
+def is_running(pid):
+    import psutil
+
+    try:
+        return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def worker_processes():
     """Our live children, but for the resource trackers that Python keeps until it exits."""
     import psutil

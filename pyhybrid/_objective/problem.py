@@ -1,20 +1,28 @@
 """What there is to evaluate, in a form that can be sent to a worker."""
 
+import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from pyhybrid._inputs.checks import Floats, flag, show
+import numpy as np
+
+from pyhybrid._inputs.checks import Flags, Floats, flag, show
 from pyhybrid._native.handle import Handle
 from pyhybrid._native.native_scorers import BuiltinScorer, CompiledScorer
 from pyhybrid._native.python_scorers import BatchScorer, PointScorer
 from pyhybrid._native.scorer import Scorer
+from pyhybrid._objective.command import Command
 from pyhybrid._objective.compiled import Compiled, find_compiled
 from pyhybrid._objective.constraints import Constraint, Constraints, PointOrRow, sized_constraints
 from pyhybrid._objective.returned import one_row
 from pyhybrid._objective.sizes import Sizes
 from pyhybrid.functions import Function
+
+if TYPE_CHECKING:
+    from pyhybrid._objective.program import Program
 
 SLICE_SECONDS = 0.05  # of evaluating, between looks at Ctrl-C, the progress bar and the checkpoint
 
@@ -50,6 +58,8 @@ class Problem:
         parts: The constraints that are called after `fun`.
         returned: The numbers of inequalities and equalities that `fun` returns.
         noun: What the outputs are: "value", "residuals" or "objectives".
+        timeout: The most seconds for one call of `fun`.
+        owner: Marks the processes that evaluations start, on whichever machine.
     """
 
     fun: Any
@@ -59,11 +69,14 @@ class Problem:
     dim: int
     seed: int
     compiled: Compiled | None = None
+    program: "Program | None" = None
     parts: list[Constraint] = field(default_factory=list)
     returned: tuple[int, int] = (0, 0)
     noun: str = "value"
     variables: Variables | None = None
     layout: Layout = field(default_factory=Layout)
+    timeout: float | None = None
+    owner: str = field(default_factory=lambda: os.urandom(8).hex())
 
     @property
     def builtin(self) -> Function | None:
@@ -73,6 +86,15 @@ class Problem:
     @property
     def is_one_value(self) -> bool:
         return self.noun == "value" and self.returned == (0, 0)
+
+    @property
+    def needs_own_process(self) -> bool:
+        """A function can only be cut off by ending the process that runs it."""
+        return self.timeout is not None and self.program is None
+
+    @property
+    def starts_processes(self) -> bool:
+        return self.timeout is not None or self.program is not None
 
     @property
     def sizes(self) -> Sizes | None:
@@ -102,7 +124,9 @@ class Problem:
             return BuiltinScorer(self, self.fun._native)
         if self.compiled:
             return CompiledScorer(self, self.compiled)
-        fun = self.fun if self.variables is None else partial(by_name, self.variables, self.fun)
+        fun = self.program or self.fun
+        if self.variables is not None:
+            fun = partial(by_name, self.variables, fun)
         return (BatchScorer if self.vectorized else PointScorer)(self, fun)
 
 
@@ -130,6 +154,8 @@ def read_problem(
     returned: tuple[int, int] = (0, 0),
     noun: str = "value",
     variables: Variables | None = None,
+    is_integer: Flags | None = None,
+    timeout: float | None = None,
 ) -> Problem:
     vectorized = flag("vectorized", vectorized)
     if not isinstance(args, tuple):  # as in scipy.optimize.minimize
@@ -140,6 +166,11 @@ def read_problem(
         problem.parts = called_parts(parts, variables, vectorized)
     elif noun == "value":
         problem.layout = _ONE_VALUE
+    if timeout != math.inf and not (problem.builtin and not parts):  # which cannot hang
+        problem.timeout = timeout
+    if isinstance(fun, Command) and type(fun).__call__ is Command.__call__:
+        problem.program = _read_program(problem, handle, is_integer)
+        return problem
     takes_one_array = not (args or vectorized or variables is not None)
     problem.compiled = find_compiled(fun, wrap_jitted=takes_one_array and problem.is_one_value)
     if not problem.compiled and not callable(fun):
@@ -151,6 +182,22 @@ def read_problem(
 
 
 _ONE_VALUE = Layout(Sizes(1))
+
+
+def _read_program(problem: Problem, handle: Handle, is_integer: Flags | None) -> "Program":
+    from pyhybrid._objective.program import Program
+
+    if problem.args or problem.vectorized:
+        name = "args" if problem.args else "vectorized"
+        raise TypeError(f"a Command gets one point and nothing else, so it does not take {name}")
+    variables = problem.variables
+    names = [f"x{at}" for at in range(problem.dim)] if variables is None else variables.names
+    count = 1 + sum(problem.returned) if problem.noun == "value" else None
+    program = Program(problem.fun, names, is_integer, count, problem.timeout, problem.owner)
+    low, high = handle.bounds().T
+    x = np.where(np.isfinite(low), low, np.minimum(high, 0))
+    program.check_fields(x if variables is None else variables.params(x))
+    return program
 
 
 def _check_native(problem: Problem) -> None:

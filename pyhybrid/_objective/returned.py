@@ -113,4 +113,5 @@ def failure_text(error: BaseException) -> str:
     """An evaluation's error in one short line."""
     from traceback import format_exception_only
 
-    return " ".join("".join(format_exception_only(error)).split())[:500]
+    text = " ".join("".join(format_exception_only(error)).split())
+    return text if len(text) <= 800 else f"{text[:500]} ... {text[-295:]}"

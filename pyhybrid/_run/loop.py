@@ -66,6 +66,8 @@ class Run:
             returned=(settings.inequalities, settings.equalities),
             noun=goal.noun,
             variables=self.search.variables,
+            is_integer=self.search.space.is_integer,
+            timeout=settings.timeout,
         )
         if self.search.sizes is not None and self.problem.sizes is None:
             self.problem.set_sizes(self.search.sizes)

@@ -43,20 +43,30 @@ def calling_thread(run: "Run") -> Workers:
     return dispatch.Dispatcher(partial(inline.InlinePool, run.problem), run)
 
 
+def _own_workers(count: int, run: "Run") -> Workers | None:
+    problem = run.problem
+    if problem.program:
+        problem.program.check_program()
+    # A built-in function scores a point in less time than it takes to hand one over.
+    if (count == 1 or (problem.builtin and not problem.parts)) and not problem.needs_own_process:
+        return None
+    from pyhybrid._workers import dispatch, executors
+
+    if (problem.compiled or problem.program) and not problem.needs_own_process:
+        return dispatch.Dispatcher(partial(executors.ThreadPool, count, problem), run)
+    from pyhybrid._workers import processes
+
+    return dispatch.Dispatcher(partial(processes.ProcessPool, count, problem), run)
+
+
 def read_workers(workers: Any, run: "Run") -> Workers | None:
     """Return None if the calling thread is to do the work."""
     problem = run.problem
     if workers is None:
-        return None
+        workers = 1
     if type(workers) is int or isinstance(workers, numbers.Real):
         count = read_worker_count(workers)
-        # A built-in function scores a point in less time than it takes to hand one over.
-        if count == 1 or (problem.builtin and not problem.parts):
-            return None
-        from pyhybrid._workers import dispatch, executors, processes
-
-        own = executors.ThreadPool if problem.compiled else processes.ProcessPool
-        return dispatch.Dispatcher(partial(own, count, problem), run)
+        return _own_workers(count, run)
     from pyhybrid._workers import cluster, dispatch, executors, mapping
 
     if isinstance(workers, type) and workers is not map:

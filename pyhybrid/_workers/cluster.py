@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 from pyhybrid._inputs.checks import Floats
@@ -19,6 +20,7 @@ class DaskPool(Pool):
 
     def __init__(self, client: Any, problem: Problem) -> None:
         self._client = client
+        self._problem = problem
         self._executor = client.get_executor(pure=False)
         # A task, not scattered data: the scheduler can make it again if its holders all die.
         self._shipment = client.submit(_same, Shipment(problem), pure=False)
@@ -55,6 +57,11 @@ class DaskPool(Pool):
 
     def close(self) -> None:
         self._shipment.release()
+        if self._problem.starts_processes:
+            from pyhybrid._workers.crew import end_processes
+
+            with suppress(Exception):  # the cluster may be what has failed
+                self._client.run(end_processes, self._problem.owner, on_error="ignore")
 
 
 def _same(shipment: Shipment) -> Shipment:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pyhybrid._inputs.checks import Floats, show
 from pyhybrid._objective.problem import Problem
 from pyhybrid._storage.portable import Portable
+from pyhybrid._workers.executors import end_children
 from pyhybrid._workers.task import Scores, score_carried
 
 if TYPE_CHECKING:
@@ -70,4 +71,4 @@ class Mapper:
         return [found[at] for at in sorted(found)]
 
     def close(self) -> None:
-        return
+        end_children(self._problem.content)

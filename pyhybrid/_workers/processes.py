@@ -1,20 +1,16 @@
-"""Our own worker processes, started with loky."""
+"""Our own worker processes."""
 
-import gc
 import os
 import signal
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Future
-from typing import Any
+from concurrent.futures import Future
 
 from pyhybrid._inputs.checks import Floats
-from pyhybrid._objective.problem import Problem
-from pyhybrid._workers.executors import Pool
-from pyhybrid._workers.shipping import Shipment
+from pyhybrid._objective.problem import SLICE_SECONDS, Problem
+from pyhybrid._workers.crew import Crew
+from pyhybrid._workers.executors import ThreadPool
 from pyhybrid._workers.task import Scores
-
-_shipment: Shipment  # set only in a worker
 
 
 def _exit_without(parent: int) -> None:
@@ -24,66 +20,27 @@ def _exit_without(parent: int) -> None:
 
 
 def guard_worker(parent: int) -> None:
+    """Prepare a process of a loky executor, which would else outlive a parent that is killed."""
     # Ctrl-C is the parent's to answer. SIG_IGN would pass on to the objective's own subprocesses.
     signal.signal(signal.SIGINT, lambda number, frame: None)
     threading.Thread(target=_exit_without, args=(parent,), daemon=True).start()
 
 
-def _start_worker(shipment: Shipment, parent: int) -> None:
-    global _shipment
-    _shipment = shipment
-    guard_worker(parent)
-    gc.freeze()  # or the exit spends its time on the objects of NumPy's import
-
-
-def _score(points: Floats, first: int) -> Scores:
-    return _shipment.score(points, first)
-
-
-class ProcessPool(Pool):
-    """An executor for each process, so that a death costs one task and shows which it was."""
+class ProcessPool(ThreadPool):
+    """A thread waits for each process, so that a death costs one task and shows which it was."""
 
     def __init__(self, count: int, problem: Problem) -> None:
-        self.width = count
-        self._shipment = Shipment(problem)
-        self._last_task: dict[Any, Future[Scores] | None] = {}  # of each executor
-
-    def _idle_executor(self) -> Any:
-        from loky import ProcessPoolExecutor
-
-        for executor, task in self._last_task.items():
-            if task is None or task.done():
-                return executor
-        start = self._shipment, os.getpid()
-        executor = ProcessPoolExecutor(1, initializer=_start_worker, initargs=start)
-        self._last_task[executor] = None
-        return executor
+        self._crew = Crew(problem)
+        super().__init__(count, problem)
 
     def submit(self, points: Floats, first: int) -> Future[Scores]:
-        while True:
-            executor = self._idle_executor()
-            try:
-                task: Future[Scores] = executor.submit(_score, points, first)
-            except BrokenExecutor:
-                del self._last_task[executor]
-                executor.shutdown(kill_workers=True)
-            else:
-                self._last_task[executor] = task
-                return task
+        return self._executor.submit(self._crew.score, points, first, SLICE_SECONDS)
 
     def recall(self, future: Future[Scores]) -> bool:
         return False
 
-    def outlives(self, error: BaseException) -> bool:
-        return isinstance(error, BrokenExecutor)
-
     def close(self) -> None:
-        """Kill the workers that are busy. The others exit in good order, all at once."""
-        closers = [
-            threading.Thread(target=executor.shutdown, args=(True, not (task and task.done())))
-            for executor, task in self._last_task.items()
-        ]
-        for closer in closers:
-            closer.start()
-        for closer in closers:
-            closer.join()
+        try:
+            self._crew.close()
+        finally:
+            super().close()

@@ -7,19 +7,26 @@ from pyhybrid._objective.problem import Problem
 from pyhybrid._workers.task import Scores, score
 
 
+def pickled(problem: Problem) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(problem))
+    except Exception as error:
+        cause = f"needs a fun, args and constraints that can be pickled: {error}"
+        if problem.needs_own_process:
+            raise TypeError(
+                f"timeout {cause}. They run in a process of their own, since only that can be "
+                "ended. Make such an object inside the function"
+            ) from error
+        raise TypeError(f"workers {cause}. A ThreadPoolExecutor as workers takes any") from error
+
+
 class Shipment:
     """Unpickles in its first task, so that a failure to do so comes back as that task's error."""
 
     def __init__(self, problem: Problem) -> None:
-        import cloudpickle
-
-        try:
-            self._pickled: bytes = cloudpickle.dumps(problem)
-        except Exception as error:
-            raise TypeError(
-                f"workers needs a fun, args and constraints that can be pickled: {error}. "
-                "A ThreadPoolExecutor as workers takes any"
-            ) from error
+        self._pickled = pickled(problem)
         self._problem: Problem | None = None
 
     def __getstate__(self) -> dict[str, object]:

@@ -99,6 +99,10 @@ class Scores(NamedTuple):
         return cls(np.full((1, 1), np.nan), np.empty((1, 0)), {0: text}, None, None, seconds)
 
     @classmethod
+    def of_error(cls, raised: Raised) -> "Scores":
+        return cls(np.empty((0, 1)), np.empty((0, 0)), {}, None, raised, 0.0)
+
+    @classmethod
     def joined(cls, pieces: Sequence["Scores"]) -> "Scores":
         """The scores of pieces that follow one another."""
         model = next((it for it in pieces if it.sizes is not None), pieces[0])
@@ -124,11 +128,19 @@ class Scores(NamedTuple):
             run.tell(points[:count], *rows, self.errors, seconds, self.sizes)
 
 
-def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_SECONDS) -> Scores:
+def score_here(problem: Problem, points: Floats, first: int, seconds: float) -> Scores:
     started = time.perf_counter()
     found = problem.scorer().evaluate(_aligned(points), first, seconds)
     raised = None if found[4] is None else Raised(found[4])
     return Scores(*found[:4], raised, time.perf_counter() - started)
+
+
+def score(problem: Problem, points: Floats, first: int, seconds: float = SLICE_SECONDS) -> Scores:
+    if problem.needs_own_process:
+        from pyhybrid._workers.crew import guests
+
+        return guests.score(problem, points, first, seconds)
+    return score_here(problem, points, first, seconds)
 
 
 def score_carried(

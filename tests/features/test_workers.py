@@ -4,12 +4,20 @@ import signal
 import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import suppress
 
 import numpy as np
-import psutil
 import pytest
-from runs import BOX, Recorder, bits, bowl, never, start_script, wait_until, worker_processes
+from runs import (
+    BOX,
+    Recorder,
+    bits,
+    bowl,
+    is_running,
+    never,
+    start_script,
+    wait_until,
+    worker_processes,
+)
 
 import pyhybrid
 
@@ -110,12 +118,6 @@ def test_busy_workers_end_with_their_parent(ending, tmp_path):
             wait_until(lambda: not any(map(is_running, os.listdir(tmp_path))))
         finally:
             process.kill()
-
-
-def is_running(pid):
-    with suppress(psutil.NoSuchProcess):
-        return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 class Forwarder(Executor):

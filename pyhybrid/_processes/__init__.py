@@ -1,0 +1,1 @@
+"""Programs that can be ended together with every process that they start."""
