@@ -22,19 +22,24 @@ from pyhybrid._objective.command import Command, CommandError
 from pyhybrid._optimizer import Optimizer
 from pyhybrid._package.build import build_info, get_include
 from pyhybrid._package.moved import keep_old_names as _keep_old_names
-from pyhybrid._result import History, Result
+from pyhybrid._result import History, Optimum, Result
+from pyhybrid._variables import Choice, Integer, Real
 
 _keep_old_names()
 
 __version__ = _VERSION
 __all__ = [
+    "Choice",
     "Command",
     "CommandError",
     "History",
+    "Integer",
     "MethodInfo",
     "Optimizer",
+    "Optimum",
     "Option",
     "Problem",
+    "Real",
     "Result",
     "Study",
     "build_info",

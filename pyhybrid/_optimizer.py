@@ -1,5 +1,6 @@
 """The ask-and-tell interface, for those who evaluate the points themselves."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -8,15 +9,23 @@ from numpy.typing import ArrayLike
 from pyhybrid._inputs import checks
 from pyhybrid._inputs import told as _told
 from pyhybrid._inputs.checks import Flags, Floats
-from pyhybrid._inputs.keywords import STOPS, SearchKeywords, check_keyword, read_keywords, takes
+from pyhybrid._inputs.keywords import (
+    STOPS,
+    Params,
+    SearchKeywords,
+    check_keyword,
+    read_keywords,
+    takes,
+)
 from pyhybrid._inputs.space import BoundsLike, read_points
-from pyhybrid._native.handle import INSTRUMENTS
-from pyhybrid._objective.constraints import probe_constraints
-from pyhybrid._objective.sizes import Sizes
+from pyhybrid._inputs.variables import Variables, stored_variables
+from pyhybrid._native.handle import INSTRUMENTS, MAX_WAITING, Handle
+from pyhybrid._objective.constraints import Constraint, read_constraints
 from pyhybrid._result import Result, result_of
-from pyhybrid._run.goal import GREATEST, LEAST
+from pyhybrid._run.goal import GREATEST, LEAST, goal_of
 from pyhybrid._run.search import Search
 from pyhybrid._storage import saved
+from pyhybrid._storage.files import read_path
 from pyhybrid._storage.portable import Portable
 
 if TYPE_CHECKING:
@@ -52,22 +61,46 @@ class Optimizer:
         **keywords: "Unpack[SearchKeywords]",
     ) -> None:
         goal = GREATEST if checks.flag("maximize", maximize) else LEAST
-        search = Search(bounds, read_keywords(Optimizer.__init__, keywords), goal)
-        if probe_constraints(search.parts, search.space):
-            search.set_sizes(Sizes(1, tuple(part.size for part in search.parts)))
-        search.start()
-        self._handle, self._constraints = search.handle, search.constraints
+        self._search = Search(bounds, read_keywords(Optimizer.__init__, keywords), goal)
+        self._search.start()
 
-    def ask(self) -> Floats:
-        """Return the points of the current batch that have no value yet, one in each row.
+    @property
+    def _handle(self) -> Handle:
+        return self._search.handle
 
-        Until they are told, asking again gives the same points. Once a stop that you set is
-        reached, there are no rows. With no stops set, you may go on asking after `done`.
+    def _variables(self) -> Variables | None:
+        variables = self._search.variables
+        if variables and (names := variables.lacking):
+            raise ValueError(
+                f"a file holds only the names of the options of {names[0]!r}, and not the "
+                "objects. Give the variables again: Optimizer.load(path, bounds=...)"
+            )
+        return variables
+
+    def ask(self, n: int | None = None) -> Any:
+        """Return points to evaluate: one in each row, or a list of dicts for named variables.
+
+        Once a stop that you set is reached, there are none. With no stops set, you may go on
+        asking after `done`.
+
+        Args:
+            n: The number of new points that you want, whatever is still out. There are fewer only
+                if fewer evaluations are left, or if a space of whole numbers has no more. Without
+                `n`, you get the points that wait for a value, or else the method's next batch; so
+                asking again gives the same points until they are told.
         """
-        return self._handle.ask()
+        variables = self._variables()
+        if n is None:
+            points = self._handle.ask()
+        else:
+            points = self._handle.ask_more(checks.whole_number("n", n, 0, MAX_WAITING))
+        return [variables.params(x) for x in points] if variables else points
 
     def tell(
-        self, points: ArrayLike, values: ArrayLike, constraint_values: ArrayLike | None = None
+        self,
+        points: ArrayLike | Params | Iterable[Params],
+        values: ArrayLike,
+        constraint_values: ArrayLike | None = None,
     ) -> None:
         """Give the values of one point or several. If this raises, nothing has changed.
 
@@ -75,14 +108,26 @@ class Optimizer:
         such as earlier results, steer the search too. All count as evaluations.
 
         Args:
-            points: A point, or one in each row.
+            points: A point, or one in each row. For named variables, a dict or a list of them.
             values: The objective's value for each. Tell NaN for an evaluation that failed.
             constraint_values: For each point, a row of its `inequalities` and then `equalities`.
         """
-        rows = read_points("points", points, self.dim)
-        numbers = _told.read_values(values, len(rows))
-        limits = _told.constraint_rows(self._handle, self._constraints, rows, constraint_values)
-        self._handle.tell(rows, numbers, limits)
+        search, handle, variables = self._search, self._handle, self._variables()
+        if variables:
+            rows = variables.read_points("points", points)
+        else:
+            rows = read_points("points", points, self.dim)
+        if search.goal.noun == "value":
+            numbers = _told.read_values(values, len(rows))
+        else:
+            numbers = _told.read_rows(values, len(rows), handle.outputs)
+        limits = None
+        if handle.constraint_count or search.parts or constraint_values is not None:
+            given = _told.read_constraint_values(constraint_values, len(rows), sum(search.given))
+            if search.parts:
+                _told.check_in_box(rows, handle.bounds())
+            limits = search.constraint_rows(rows, given, handle.outputs)
+        handle.tell(rows, numbers, limits)
 
     @property
     def done(self) -> bool:
@@ -92,7 +137,7 @@ class Optimizer:
     @property
     def result(self) -> Result:
         """The result so far."""
-        return result_of(self._handle)
+        return result_of(self._search)
 
     @property
     def dim(self) -> int:
@@ -143,23 +188,43 @@ class Optimizer:
 
     def save(self, path: saved.PathLike) -> None:
         """Write the run to a file, atomically. The file holds data only, and no functions."""
-        saved.write_file(saved.read_path("path", path), self._handle)
+        saved.write_file(read_path("path", path), self._handle)
 
     @classmethod
-    def load(cls, path: saved.PathLike, *, constraints: object = ()) -> "Optimizer":
-        """Return the run that `save` or a checkpoint wrote. Give its `constraints` again."""
+    def load(
+        cls, path: saved.PathLike, *, constraints: object = (), bounds: BoundsLike | None = None
+    ) -> "Optimizer":
+        """Return the run that `save` or a checkpoint wrote. Nothing is evaluated.
+
+        Args:
+            path: The file.
+            constraints: The run's own, since a file holds no functions.
+            bounds: The run's named variables. They are needed to go on only if a `Choice` has
+                options other than numbers, text, None, and tuples, lists and dicts of those.
+        """
+        handle = saved.read_file(read_path("path", path))
         self = cls.__new__(cls)
-        self._handle = saved.read_file(saved.read_path("path", path))
-        self._constraints = _told.stored_constraints(self._handle, constraints)
+        self._restore(handle, read_constraints(constraints, handle.dim), bounds)
         return self
 
+    def _restore(self, handle: Handle, parts: list[Constraint], bounds: object) -> None:
+        variables = stored_variables(handle, bounds)
+        self._search = Search.restored(handle, goal_of(handle), parts, variables)
+
     def __getstate__(self) -> dict[str, Any]:
-        handle, constraints = saved.to_bytes(self._handle), Portable(self._constraints)
-        return vars(self) | {"_handle": handle, "_constraints": constraints}
+        search, state = self._search, vars(self).copy()
+        del state["_search"]
+        objects = search.parts, search.variables and search.variables.as_bounds()
+        return state | {"_handle": saved.to_bytes(search.handle), "_objects": Portable(objects)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        handle, constraints = saved.from_bytes(state["_handle"]), state["_constraints"].content
-        vars(self).update(state, _handle=handle, _constraints=constraints)
+        vars(self).update(state)
+        handle = saved.from_bytes(vars(self).pop("_handle"))
+        if "_objects" in state:
+            self._restore(handle, *vars(self).pop("_objects").content)
+        else:  # as release 0.1 wrote it
+            constraints = vars(self).pop("_constraints").content
+            self._restore(handle, constraints.parts if constraints else [], None)
 
     def __repr__(self) -> str:
         handle = self._handle

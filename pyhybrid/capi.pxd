@@ -139,6 +139,8 @@ cdef nogil:
     ph_status ph_set_option(ph_optimizer *optimizer, const char *name, double value) noexcept
     ph_status ph_set_maximize(ph_optimizer *optimizer, ph_bool maximize) noexcept
     ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_integer) noexcept
+    ph_status ph_set_log_scales(ph_optimizer *optimizer, const uint8_t *is_log) noexcept
+    ph_status ph_set_steps(ph_optimizer *optimizer, const double *steps) noexcept
     ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice) noexcept
     ph_status ph_set_residuals(
         ph_optimizer *optimizer, size_t count, ph_loss loss, double f_scale
@@ -206,6 +208,7 @@ cdef nogil:
     ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale) noexcept
     ph_bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index) noexcept
     size_t ph_inequality_count(const ph_optimizer *optimizer) noexcept
+    double ph_constraint_tolerance(const ph_optimizer *optimizer) noexcept
     size_t ph_equality_count(const ph_optimizer *optimizer) noexcept
     uint64_t ph_budget(const ph_optimizer *optimizer) noexcept
     uint64_t ph_evaluations(const ph_optimizer *optimizer) noexcept

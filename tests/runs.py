@@ -1,6 +1,7 @@
 """Objectives, and ways to run and compare them, that many tests share."""
 
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -44,8 +45,11 @@ def never(x):
 
 
 def bits(result):
-    """All of a result, in a form that tells apart any two doubles and equates NaNs."""
-    return repr(result.as_dict())
+    """All of a result, in a form that tells apart any two doubles and equates NaNs.
+
+    Only the message tells a resumed run from an unbroken one, so that is left out.
+    """
+    return re.sub(r" The run was resumed from \d+ evaluations?\.", "", repr(result.as_dict()))
 
 
 def finish(optimizer, fun=bowl):

@@ -11,13 +11,13 @@
 static double levels(const ph_space *space, size_t k)
 {
     const size_t j = space->source[k];
-    return space->greatest[j] - space->least[j] + 1;
+    return space->has_scales ? ph_space_levels(space, j) : space->greatest[j] - space->least[j] + 1;
 }
 
 void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *context)
 {
     *memo = (ph_memo){0};
-    if (context->box.integers != space->free || context->is_noisy)
+    if (!space->is_discrete || context->is_noisy)
         return;
     double points = 1;
     for (size_t j = 0; j < space->user.dim; j++)
@@ -47,7 +47,9 @@ uint64_t ph_memo_tag(const ph_memo *memo, const ph_space *space, const double *p
         const size_t j = space->source[k];
         const double x = point[j] + 0.0;
         if (memo->holds_all) {
-            const double digit = ph_clamp(x - space->least[j], 0, levels(space, k) - 1);
+            const double level =
+                space->has_scales ? ph_space_level_of(space, j, x) : x - space->least[j];
+            const double digit = ph_clamp(level, 0, levels(space, k) - 1);
             tag = tag * (uint64_t)levels(space, k) + (uint64_t)digit;
         } else {
             uint64_t bits;
@@ -87,5 +89,5 @@ void ph_memo_find_unscored(const ph_memo *memo, const ph_space *space, double *p
         slot = slot + 1 < memo->slots ? slot + 1 : 0;
     for (size_t k = space->free; k-- > 0; slot /= (size_t)levels(space, k))
         point[space->source[k]] =
-            space->least[space->source[k]] + (double)(slot % (size_t)levels(space, k));
+            ph_space_value_at(space, space->source[k], (double)(slot % (size_t)levels(space, k)));
 }

@@ -178,6 +178,8 @@ __attribute__((format(printf, 3, 4)))
 ph_status ph_fail(ph_optimizer *optimizer, ph_status status, const char *format, ...);
 
 /* settings.c */
+/* Whether variable j can have this spacing; see scale.h. */
+ph_status ph_check_spacing(ph_optimizer *optimizer, size_t j, double spacing);
 ph_status ph_check_points(ph_optimizer *optimizer, const char *what, size_t count,
                           const double *points);
 

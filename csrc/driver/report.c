@@ -11,6 +11,11 @@ size_t ph_inequality_count(const ph_optimizer *optimizer)
 {
     return optimizer->context.inequalities;
 }
+double ph_constraint_tolerance(const ph_optimizer *optimizer)
+{
+    return optimizer->context.tolerance;
+}
+
 size_t ph_equality_count(const ph_optimizer *optimizer) { return optimizer->context.equalities; }
 bool ph_is_noisy(const ph_optimizer *optimizer) { return optimizer->context.is_noisy; }
 bool ph_met_noise(const ph_optimizer *optimizer) { return optimizer->context.met_noise; }

@@ -27,7 +27,7 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
     if (status != PH_OK)
         return status;
     /* The box lies behind the handle, in the same block. */
-    ph_optimizer *made = calloc(1, sizeof *made + dim * (2 * sizeof(double) + 2));
+    ph_optimizer *made = calloc(1, sizeof *made + dim * (3 * sizeof(double) + 2));
     if (!made)
         return PH_ERROR_MEMORY;
     double *box = (double *)(made + 1);
@@ -35,8 +35,9 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
                                 .stride = ph_stride(dim),
                                 .lower = memcpy(box, lower, dim * sizeof *box),
                                 .upper = memcpy(box + dim, upper, dim * sizeof *box),
-                                .is_integer = (uint8_t *)(box + 2 * dim),
-                                .is_choice = (uint8_t *)(box + 2 * dim) + dim};
+                                .is_integer = (uint8_t *)(box + 3 * dim),
+                                .is_choice = (uint8_t *)(box + 3 * dim) + dim};
+    made->space.spacing = box + 2 * dim;
     made->method = method;
     made->seed = seed;
     for (size_t i = 0; i < method->option_count; i++)
@@ -157,6 +158,45 @@ ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice)
     return PH_OK;
 }
 
+ph_status ph_check_spacing(ph_optimizer *optimizer, size_t j, double spacing)
+{
+    ph_scale scale = ph_space_scale(&optimizer->space, j);
+    scale.spacing = spacing;
+    const char *complaint = ph_scale_complaint(scale);
+    if (!complaint && spacing != 0 && optimizer->space.user.is_choice[j])
+        complaint = "numbers choices, so it can have no log scale or step";
+    if (!complaint)
+        return PH_OK;
+    return ph_fail(optimizer, PH_ERROR_BOUNDS, "bounds[%zu] = (%.15g, %.15g) %s", j, scale.lower,
+                   scale.upper, complaint);
+}
+
+ph_status ph_set_log_scales(ph_optimizer *optimizer, const uint8_t *is_log)
+{
+    double *spacing = optimizer->space.spacing;
+    if (optimizer->block)
+        return too_late(optimizer, "log scales");
+    for (size_t j = 0; is_log && j < ph_dim(optimizer); j++)
+        if (is_log[j] && ph_check_spacing(optimizer, j, PH_LOG_SPACING) != PH_OK)
+            return PH_ERROR_BOUNDS;
+    for (size_t j = 0; j < ph_dim(optimizer); j++)
+        spacing[j] = is_log && is_log[j] ? PH_LOG_SPACING : ph_greater(spacing[j], 0);
+    return PH_OK;
+}
+
+ph_status ph_set_steps(ph_optimizer *optimizer, const double *steps)
+{
+    double *spacing = optimizer->space.spacing;
+    if (optimizer->block)
+        return too_late(optimizer, "steps");
+    for (size_t j = 0; steps && j < ph_dim(optimizer); j++)
+        if (ph_check_spacing(optimizer, j, steps[j] < 0 ? NAN : steps[j]) != PH_OK)
+            return PH_ERROR_BOUNDS;
+    for (size_t j = 0; j < ph_dim(optimizer); j++)
+        spacing[j] = steps && steps[j] > 0 ? steps[j] : ph_lesser(spacing[j], 0);
+    return PH_OK;
+}
+
 static ph_status set_outputs(ph_optimizer *optimizer, ph_output_kind kind, size_t count)
 {
     const char *what = kind == PH_OUTPUT_RESIDUALS ? "residuals" : "objectives";
@@ -238,7 +278,10 @@ ph_status ph_check_points(ph_optimizer *optimizer, const char *what, size_t coun
             return ph_fail(optimizer, PH_ERROR_ARGUMENT,
                            "%s: variable %zu of point %zu must be a %s within the bounds "
                            "(%.15g, %.15g); got %.17g",
-                           what, j, i, user->is_integer[j] ? "whole number" : "number",
+                           what, j, i,
+                           optimizer->space.spacing[j] > 0 ? "step"
+                           : user->is_integer[j]           ? "whole number"
+                                                           : "number",
                            user->lower[j], user->upper[j], points[j]);
     }
     return PH_OK;
@@ -362,6 +405,8 @@ const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b)
         return "integrality";
     if (memcmp(box->is_choice, other->is_choice, box->dim) != 0)
         return "choices";
+    if (!are_same(a->space.spacing, b->space.spacing, box->dim))
+        return "scales";
     if (a->context.output_kind != b->context.output_kind ||
         a->context.outputs != b->context.outputs)
         return "outputs";

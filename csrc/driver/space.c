@@ -13,19 +13,40 @@
 
 static double least_value(const ph_space *space, size_t j)
 {
-    const double lower = ph_greater(space->user.lower[j], -DBL_MAX);
-    return space->user.is_integer[j] ? ceil(lower) + 0.0 : lower;
+    return ph_scale_least(ph_space_scale(space, j));
 }
 
 static double greatest_value(const ph_space *space, size_t j)
 {
-    const double upper = ph_lesser(space->user.upper[j], DBL_MAX);
-    return space->user.is_integer[j] ? floor(upper) + 0.0 : upper;
+    return ph_scale_greatest(ph_space_scale(space, j));
+}
+
+static bool is_whole(const ph_space *space, size_t j)
+{
+    return ph_scale_has_whole_coordinate(ph_space_scale(space, j));
 }
 
 double ph_space_levels(const ph_space *space, size_t j)
 {
-    return greatest_value(space, j) - least_value(space, j) + 1;
+    const ph_scale scale = ph_scale_of_levels(ph_space_scale(space, j));
+    return ph_scale_greatest(scale) - ph_scale_least(scale) + 1;
+}
+
+double ph_space_level_of(const ph_space *space, size_t j, double x)
+{
+    const ph_scale scale = ph_scale_of_levels(ph_space_scale(space, j));
+    return ph_scale_coordinate(scale, x) - ph_scale_least(scale);
+}
+
+double ph_space_value_at(const ph_space *space, size_t j, double level)
+{
+    const ph_scale scale = ph_scale_of_levels(ph_space_scale(space, j));
+    return ph_scale_value(scale, ph_scale_least(scale) + level);
+}
+
+static double coordinate(const ph_space *space, size_t j, const double *point)
+{
+    return space->has_scales ? ph_scale_coordinate(ph_space_scale(space, j), point[j]) : point[j];
 }
 
 static bool is_free(const ph_space *space, size_t j)
@@ -35,7 +56,7 @@ static bool is_free(const ph_space *space, size_t j)
 
 static bool is_choice(const ph_space *space, size_t j)
 {
-    return space->user.is_choice && space->user.is_choice[j] && space->user.is_integer[j];
+    return space->user.is_choice && space->user.is_choice[j] && is_whole(space, j);
 }
 
 static int scale_exponent(double lower, double upper)
@@ -53,11 +74,15 @@ typedef struct {
 
 static first_range first_range_of(const ph_space *space, size_t j)
 {
-    const double lower = space->user.lower[j], upper = space->user.upper[j];
+    const bool is_plain = space->spacing[j] == 0;
+    const double lower = is_plain ? space->user.lower[j] : least_value(space, j);
+    const double upper =
+        is_plain || isinf(space->user.upper[j]) ? space->user.upper[j] : greatest_value(space, j);
     double least = INFINITY, greatest = -INFINITY;
     for (size_t i = 0; i < space->start_count; i++) {
-        least = ph_lesser(space->start_points[i * space->user.dim + j], least);
-        greatest = ph_greater(space->start_points[i * space->user.dim + j], greatest);
+        const double start = coordinate(space, j, space->start_points + i * space->user.dim);
+        least = ph_lesser(start, least);
+        greatest = ph_greater(start, greatest);
     }
     const double largest = ph_greater(-least, greatest), size = largest > 0 ? largest : 1;
     const double far = ph_lesser(FAR_BOUND * ph_greater(size, 1), DBL_MAX);
@@ -75,15 +100,19 @@ void ph_space_plan(ph_space *space, ph_box *box, size_t start_count, const doubl
     space->start_count = start_count;
     space->start_points = start_points;
     space->free = space->recast_count = box->integers = box->choices = 0;
-    space->is_identity = true;
-    space->has_window = false;
+    space->has_window = space->has_scales = false;
+    for (size_t j = 0; j < space->user.dim; j++)
+        space->has_scales |= space->spacing[j] != 0;
+    space->is_identity = !space->has_scales;
+    space->is_discrete = true;
     for (size_t j = 0; j < space->user.dim; j++) {
-        const bool free = is_free(space, j), whole = space->user.is_integer[j];
+        const bool free = is_free(space, j), whole = is_whole(space, j);
         const first_range range = first_range_of(space, j);
         space->free += free;
         const bool rescaled = scale_exponent(range.lower, range.upper) != 0;
         box->integers += free && whole && !rescaled;
         box->choices += free && is_choice(space, j) && !rescaled;
+        space->is_discrete &= !free || (whole ? !rescaled : space->user.is_integer[j]);
         space->has_window |= range.start_size > 0;
         if (!free || whole || rescaled || space->has_window)
             space->is_identity = false;
@@ -148,7 +177,7 @@ void ph_space_fill(ph_space *space, ph_box *box)
         if (!is_free(space, j))
             continue;
         const first_range range = first_range_of(space, j);
-        const bool whole = space->user.is_integer[j];
+        const bool whole = is_whole(space, j);
         const bool rescaled = scale_exponent(range.lower, range.upper) != 0;
         box->is_integer[k] = whole && !rescaled;
         box->is_choice[k] = box->is_integer[k] && is_choice(space, j);
@@ -214,9 +243,10 @@ double ph_space_distance(const ph_space *space, const ph_box *box, const double 
     double distance = 0;
     for (size_t k = 0; k < space->free && distance <= limit; k++) {
         const size_t j = space->source[k];
-        if (a[j] != b[j])
-            distance = ph_greater(
-                ldexp(fabs(a[j] / 2 - b[j] / 2), 1 - space->exponent[k]) / box->width[k], distance);
+        if (a[j] == b[j])
+            continue;
+        const double half = fabs(coordinate(space, j, a) / 2 - coordinate(space, j, b) / 2);
+        distance = ph_greater(ldexp(half, 1 - space->exponent[k]) / box->width[k], distance);
     }
     return distance;
 }
@@ -238,15 +268,18 @@ void ph_space_to_user(const ph_space *shared_space, const double *row, double *p
     for (size_t i = 0; i < space.recast_count; i++) {
         const size_t k = space.recast[i], j = space.source[k];
         const double x = space.exponent[k] ? ldexp(row[k], space.exponent[k]) : row[k];
-        point[j] = ph_clamp(space.user.is_integer[j] ? nearest_whole(x) : x, space.least[j],
-                            space.greatest[j]);
+        point[j] =
+            ph_clamp(is_whole(&space, j) ? nearest_whole(x) : x, space.least[j], space.greatest[j]);
     }
+    for (size_t j = 0; space.has_scales && j < space.user.dim; j++)
+        point[j] = ph_scale_value(ph_space_scale(&space, j), point[j]);
 }
 
 void ph_space_to_method(const ph_space *space, const ph_box *box, const double *point, double *row)
 {
     for (size_t k = 0; k < space->free; k++)
-        row[k] = ph_box_cover(box, k, ldexp(point[space->source[k]], -space->exponent[k]));
+        row[k] = ph_box_cover(
+            box, k, ldexp(coordinate(space, space->source[k], point), -space->exponent[k]));
 }
 
 size_t ph_space_first_misfit(const ph_space *space, const double *point)
@@ -254,7 +287,9 @@ size_t ph_space_first_misfit(const ph_space *space, const double *point)
     const ph_box *user = &space->user;
     size_t j = 0;
     while (j < user->dim && isfinite(point[j]) && point[j] >= user->lower[j] &&
-           point[j] <= user->upper[j] && (!user->is_integer[j] || point[j] == floor(point[j])))
+           point[j] <= user->upper[j] &&
+           (!(user->is_integer[j] || space->spacing[j] > 0) ||
+            ph_scale_allows(ph_space_scale(space, j), point[j])))
         j++;
     return j;
 }

@@ -168,6 +168,10 @@ ph_status ph_start(ph_optimizer *optimizer)
     ph_status status = check_settings(optimizer);
     if (status != PH_OK)
         return status;
+    for (size_t j = 0; j < ph_dim(optimizer); j++)
+        if (optimizer->space.spacing[j] != 0 &&
+            ph_check_spacing(optimizer, j, optimizer->space.spacing[j]) != PH_OK)
+            return PH_ERROR_BOUNDS;
     const size_t open = ph_space_first_open(&optimizer->space);
     if (open < optimizer->space.user.dim && optimizer->start_count == 0)
         return ph_fail(optimizer, PH_ERROR_BOUNDS,

@@ -158,6 +158,12 @@ PH_API ph_status ph_set_integers(ph_optimizer *optimizer, const uint8_t *is_inte
 /* Nonzero marks a whole number that names one of several choices, so that its order means nothing.
  */
 PH_API ph_status ph_set_choices(ph_optimizer *optimizer, const uint8_t *is_choice);
+/* Nonzero marks a variable that is searched on a log scale. Its bounds must be finite and above 0.
+ * Points still hold its own value. */
+PH_API ph_status ph_set_log_scales(ph_optimizer *optimizer, const uint8_t *is_log);
+/* A step above 0 limits a variable to lower, lower + step, and so on; 0 leaves it as it is. A
+ * variable has a step or a log scale, whichever was set last. */
+PH_API ph_status ph_set_steps(ph_optimizer *optimizer, const double *steps);
 
 /* An evaluation gives ph_output_count outputs: one value, unless one of the next two is called. */
 typedef enum ph_output_kind {
@@ -292,6 +298,7 @@ PH_API ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale);
 PH_API bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index);
 PH_API size_t ph_inequality_count(const ph_optimizer *optimizer);
 PH_API size_t ph_equality_count(const ph_optimizer *optimizer);
+PH_API double ph_constraint_tolerance(const ph_optimizer *optimizer);
 /* The limit in force on evaluations, the default one included, or PH_UNLIMITED. */
 PH_API uint64_t ph_budget(const ph_optimizer *optimizer);
 PH_API uint64_t ph_evaluations(const ph_optimizer *optimizer);
@@ -360,8 +367,8 @@ PH_API ph_status ph_load(ph_optimizer **optimizer, const void *buffer, size_t si
 PH_API ph_status ph_set_note(ph_optimizer *optimizer, const void *note, size_t size);
 PH_API const void *ph_note(const ph_optimizer *optimizer, size_t *size);
 /* The first setting that differs, stops aside, or NULL: "dimension", "bounds", "method",
- * "direction", "integrality", "choices", "outputs", "loss", "noisy", "constraints", "options",
- * "x0", "y0" and last of all "seed". */
+ * "direction", "integrality", "choices", "scales", "outputs", "loss", "noisy", "constraints",
+ * "options", "x0", "y0" and last of all "seed". */
 PH_API const char *ph_differing_setting(const ph_optimizer *a, const ph_optimizer *b);
 
 #ifdef __cplusplus

@@ -1,6 +1,6 @@
 """Reads the search space: the bounds, which variables are whole numbers, and points within it."""
 
-from collections.abc import Sequence, ValuesView
+from collections.abc import Mapping, Sequence, ValuesView
 from itertools import islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -18,7 +18,9 @@ class HasLimits(Protocol):
     ub: Any
 
 
-BoundsLike: TypeAlias = ArrayLike | Sequence[Sequence[float]] | HasLimits
+BoundsLike: TypeAlias = (
+    ArrayLike | Sequence[Sequence[float]] | HasLimits | Mapping[str, Any] | Sequence[Any]
+)
 
 
 class Space(NamedTuple):

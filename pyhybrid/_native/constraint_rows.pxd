@@ -11,6 +11,7 @@ cdef class ConstraintRows:
     cdef readonly size_t width, inequalities, equalities
     cdef list sizes
     cdef size_t size
-    cdef cnp.ndarray source, limit, sign
+    cdef readonly cnp.ndarray source
+    cdef cnp.ndarray limit, sign
 
     cdef int write_row(self, list outputs, double *row, size_t gap) except -1

@@ -1,9 +1,12 @@
+from collections.abc import Sequence
+
 from pyhybrid._inputs.checks import Floats
 from pyhybrid._objective.constraints import Constraint
 
 class ConstraintRows:
     parts: list[Constraint]
     width: int
+    source: Sequence[int]
     inequalities: int
     equalities: int
     def __init__(

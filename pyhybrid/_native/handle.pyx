@@ -25,6 +25,12 @@ cdef dict STOPS = {
     c.PH_STOP_UNBOUNDED: "unbounded",
     c.PH_STOP_NO_FEASIBLE_POINT: "infeasible",
 }
+cdef dict OUTPUT_KINDS = {
+    c.PH_OUTPUT_VALUE: "value",
+    c.PH_OUTPUT_RESIDUALS: "residuals",
+    c.PH_OUTPUT_OBJECTIVES: "objectives",
+}
+MAX_WAITING = c.PH_MAX_WAITING
 INSTRUMENTS = {
     "diversity": c.PH_DIVERSITY,
     "takeover": c.PH_TAKEOVER,
@@ -40,6 +46,12 @@ cdef uint64_t limit(count) except? 0:
 
 cdef str text(const char *string):
     return string.decode() if string else None
+
+
+cdef const uint8_t *flag_for_each(Handle handle, bytes flags) except NULL:
+    if <size_t>len(flags) != c.ph_dim(handle.pointer):
+        raise ValueError("expected a byte for each variable")
+    return flags
 
 
 def create(str method not None, cnp.ndarray bounds not None, uint64_t seed) -> Handle:
@@ -73,6 +85,7 @@ cdef class Handle:
 
     def __cinit__(self):
         self.notes = {}
+        self.resumed_from = 0
 
     def __init__(self):
         raise TypeError("a Handle comes from create or load")
@@ -89,10 +102,20 @@ cdef class Handle:
     def set_maximize(self) -> None:
         check(c.ph_set_maximize(self.pointer, True), self.pointer)
 
+    def set_noisy(self) -> None:
+        check(c.ph_set_noisy(self.pointer, True), self.pointer)
+
     def set_integers(self, bytes flags not None) -> None:
-        if <size_t>len(flags) != c.ph_dim(self.pointer):
-            raise ValueError("expected a byte for each variable")
-        check(c.ph_set_integers(self.pointer, flags), self.pointer)
+        check(c.ph_set_integers(self.pointer, flag_for_each(self, flags)), self.pointer)
+
+    def set_choices(self, bytes flags not None) -> None:
+        check(c.ph_set_choices(self.pointer, flag_for_each(self, flags)), self.pointer)
+
+    def set_log_scales(self, bytes flags not None) -> None:
+        check(c.ph_set_log_scales(self.pointer, flag_for_each(self, flags)), self.pointer)
+
+    def set_steps(self, cnp.ndarray steps not None) -> None:
+        check(c.ph_set_steps(self.pointer, doubles(steps, c.ph_dim(self.pointer))), self.pointer)
 
     def set_constraints(self, size_t inequalities, size_t equalities, double tolerance) -> None:
         check(c.ph_set_constraints(self.pointer, inequalities, equalities, tolerance), self.pointer)
@@ -101,6 +124,18 @@ cdef class Handle:
         cdef size_t count = len(points)
         cdef const double *rows = doubles(points, count * c.ph_dim(self.pointer))
         check(c.ph_set_start_points(self.pointer, count, rows), self.pointer)
+
+    def set_start_values(
+        self, cnp.ndarray values not None, cnp.ndarray constraints not None
+    ) -> None:
+        cdef size_t count = len(values), width = self.constraint_count
+        cdef c.ph_status status = c.ph_set_start_values(
+            self.pointer,
+            count,
+            doubles(values, count * c.ph_output_count(self.pointer)),
+            doubles(constraints, count * width) if width else NULL,
+        )
+        check(status, self.pointer)
 
     def set_stop(self, str name not None, value) -> None:
         """Set the stop that has this name in `minimize`. None switches it off."""
@@ -122,6 +157,11 @@ cdef class Handle:
     def start(self) -> None:
         check(c.ph_start(self.pointer), self.pointer)
         self.is_started = True
+
+    def reset(self) -> None:
+        """Forget the run, so that settings can change again."""
+        check(c.ph_reset(self.pointer), self.pointer)
+        self.is_started = False
 
     def swap(self, Handle other not None) -> None:
         """Exchange the two runs, so that whoever holds this handle has the other one's."""
@@ -146,15 +186,30 @@ cdef class Handle:
             memcpy(doubles(points, count * dim), rows, count * dim * sizeof(double))
         return points
 
+    def ask_more(self, size_t wanted) -> cnp.ndarray:
+        """Return new points, whatever is still out."""
+        cdef size_t count = 0, dim = c.ph_dim(self.pointer)
+        points = new_matrix(wanted, dim)
+        cdef double *rows = doubles(points, wanted * dim)
+        check(c.ph_ask_more(self.pointer, wanted, rows, &count), self.pointer)
+        return points if count == wanted else points[:count].copy()
+
+    def waiting(self) -> cnp.ndarray:
+        """Return the points from `ask_more` that have no value yet, the oldest first."""
+        cdef size_t count = c.ph_waiting(self.pointer, NULL), dim = c.ph_dim(self.pointer)
+        points = new_matrix(count, dim)
+        c.ph_waiting(self.pointer, doubles(points, count * dim))
+        return points
+
     def tell(
         self, cnp.ndarray points not None, cnp.ndarray values not None, cnp.ndarray constraints
     ) -> None:
-        cdef size_t count = len(values), width = self.inequalities + self.equalities
+        cdef size_t count = len(values), width = self.constraint_count
         cdef c.ph_status status = c.ph_tell(
             self.pointer,
             count,
             doubles(points, count * c.ph_dim(self.pointer)),
-            doubles(values, count),
+            doubles(values, count * c.ph_output_count(self.pointer)),
             doubles(constraints, count * width) if width else NULL,
         )
         check(status, self.pointer)
@@ -190,6 +245,34 @@ cdef class Handle:
     @property
     def equalities(self) -> int:
         return c.ph_equality_count(self.pointer)
+
+    @property
+    def constraint_count(self) -> int:
+        return c.ph_inequality_count(self.pointer) + c.ph_equality_count(self.pointer)
+
+    @property
+    def constraint_tol(self) -> float:
+        return c.ph_constraint_tolerance(self.pointer)
+
+    @property
+    def outputs(self) -> int:
+        return c.ph_output_count(self.pointer)
+
+    @property
+    def output_kind(self) -> str:
+        return OUTPUT_KINDS[c.ph_output_type(self.pointer)]
+
+    @property
+    def is_noisy(self) -> bool:
+        return c.ph_is_noisy(self.pointer)
+
+    @property
+    def met_noise(self) -> bool:
+        return c.ph_met_noise(self.pointer)
+
+    @property
+    def best_stderr(self) -> float:
+        return c.ph_best_stderr(self.pointer)
 
     @property
     def budget(self):
@@ -233,6 +316,33 @@ cdef class Handle:
         x = new_vector(dim, cnp.NPY_DOUBLE)
         value = c.ph_best(self.pointer, doubles(x, dim))
         return x, value, c.ph_best_violation(self.pointer), c.ph_best_is_feasible(self.pointer)
+
+    def best_outputs(self) -> cnp.ndarray:
+        """Return what the best point gave, or NaNs if that is not known."""
+        cdef size_t count = c.ph_output_count(self.pointer)
+        outputs = new_vector(count, cnp.NPY_DOUBLE)
+        c.ph_best_outputs(self.pointer, doubles(outputs, count))
+        return outputs
+
+    def best_constraints(self) -> cnp.ndarray:
+        cdef size_t count = self.constraint_count
+        row = new_vector(count, cnp.NPY_DOUBLE)
+        c.ph_best_constraints(self.pointer, doubles(row, count))
+        return row
+
+    def optima(self) -> list:
+        """Return the point, the value and the hits of each distinct optimum, the best first."""
+        cdef size_t count = c.ph_optima(self.pointer, NULL, NULL, NULL)
+        cdef size_t dim = c.ph_dim(self.pointer)
+        points, values = new_matrix(count, dim), new_vector(count, cnp.NPY_DOUBLE)
+        hits = new_vector(count, cnp.NPY_UINT64)
+        c.ph_optima(
+            self.pointer,
+            doubles(points, count * dim),
+            doubles(values, count),
+            <uint64_t *>cnp.PyArray_DATA(hits),
+        )
+        return list(zip(points, values.tolist(), hits.tolist()))
 
     def history(self) -> tuple:
         cdef size_t count = c.ph_history(self.pointer, NULL, NULL, NULL)

@@ -13,7 +13,7 @@ MOVED = {
     "_compiled": "_objective.compiled",
     "_constraint_rows": "_native.constraint_rows",
     "_constraints": "_objective.constraints",
-    "_fingerprint": "_storage.fingerprint",
+    "_fingerprint": "_storage.recheck",
     "_function": "_native.function",
     "_handle": "_native.handle",
     "_native_scorers": "_native.native_scorers",

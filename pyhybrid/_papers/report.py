@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeAlias
 
-from pyhybrid._storage.saved import write_bytes
+from pyhybrid._storage.files import write_bytes
 from pyhybrid.studies import Study
 from pyhybrid.studies._tables import Cell, csv_table, markdown_table
 

@@ -29,7 +29,7 @@ class Goal:
 
     def result(self, search: "Search", ended_by: BaseException | None = None) -> Any:
         """The outcome so far, as the callback and an exception get it."""
-        return result_of(search.handle, ended_by)
+        return result_of(search, ended_by)
 
     def conclude(self, run: Any) -> Any:
         """The outcome of a `Run` that has reached a stop. `run.evaluate` still works."""
@@ -46,3 +46,10 @@ class Greatest(Goal):
 
 
 LEAST, GREATEST = Goal(), Greatest()
+
+
+def goal_of(handle: Handle) -> Goal:
+    """The goal of a saved run, whose handle is already configured."""
+    goal = Goal()
+    goal.noun, goal.outputs = handle.output_kind, handle.outputs
+    return goal

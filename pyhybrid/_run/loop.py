@@ -86,10 +86,11 @@ class Run:
     def take_sizes_of(self, stored: Handle) -> None:
         """Take the sizes of a stored run, if it knows them and they could be this one's."""
         counts = tuple(stored.notes.get("constraint_sizes", ()))
-        if self.search.sizes is None and "sizes_are_guessed" not in stored.notes:
+        is_alike = stored.output_kind == self.handle.output_kind
+        if self.search.sizes is None and is_alike and "sizes_are_guessed" not in stored.notes:
             parts = self.search.parts
             if len(counts) == len(parts) and all(map(Constraint.can_have, parts, counts)):
-                self.set_sizes(Sizes(stored.notes.get("outputs", 1), counts))
+                self.set_sizes(Sizes(self.search.goal.outputs or stored.outputs, counts))
 
     @property
     def workers(self) -> Workers:
@@ -126,8 +127,8 @@ class Run:
         elif sizes is not None and sizes != self.search.sizes:
             raise self._changed_size(sizes)
         if len(errors) == count:
-            values = np.full((count, handle.notes.get("outputs", 1)), np.nan)
-            constraints = np.full((count, handle.inequalities + handle.equalities), np.nan)
+            values = np.full((count, handle.outputs), np.nan)
+            constraints = np.full((count, handle.constraint_count), np.nan)
         # Observers come first, so that Ctrl-C cannot leave a counted evaluation out of the log.
         for row in range(count if self.observers else 0):
             error, end = errors.get(row), None if self.search.sizes else 0
@@ -167,10 +168,14 @@ class Run:
             if stop:
                 self.handle.request_stop()
 
+    @property
+    def fits_c_loop(self) -> bool:
+        """Whether the C library can call the function itself, which is much quicker."""
+        return self._is_alone and not self.observers and self.search.sizes is not None
+
     def _evaluate(self) -> None:
         handle = self.handle
-        fits_c_loop = self._is_alone and not self.observers
-        while not (handle.stop_reason or (fits_c_loop and self.search.sizes)):
+        while not (handle.stop_reason or self.fits_c_loop):
             self.workers.score_batch()
         if handle.stop_reason:
             return
@@ -188,7 +193,7 @@ class Run:
         """Start the search, and open all that goes with it. `stack` closes that in reverse."""
         stack.callback(self._close_workers)
         if self.checkpoint:
-            self.checkpoint.resume(self)
+            stack.enter_context(self.checkpoint.opened(self))
         self.search.start()
         self._reported = self.handle.nit
         if self.checkpoint:

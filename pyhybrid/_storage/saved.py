@@ -1,23 +1,44 @@
 """A run as bytes and as a file. The C library writes the state; our notes ride along as JSON."""
 
 import os
-import stat
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeAlias
 
-from pyhybrid._inputs.checks import show
 from pyhybrid._native import handle as _handle
 from pyhybrid._native.handle import Handle
 from pyhybrid._native.registry import MAX_STATE_BYTES
+from pyhybrid._storage.files import write_bytes
+from pyhybrid._storage.lock import refuse_if_locked
 
 PathLike: TypeAlias = "str | os.PathLike[str]"
 
 _HEAD_BYTES = 64
-_NOTE_TYPES = {
-    "first_failure": str,
-    "objective": str,
-    "constraint_sizes": list,
-    "told_constraints": list,
+
+
+def _are_counts(value: object) -> bool:
+    return type(value) is list and all(type(n) is int and n >= 0 for n in value)
+
+
+def _are_rows(value: object) -> bool:
+    rows = value if type(value) is list and len(value) == 3 else [None]
+    return all(type(row) is list and all(type(it) is float for it in row) for row in rows)
+
+
+def _are_variables(value: object) -> bool:
+    return type(value) is list and all(
+        type(it) is list and [*map(type, it)] == [str, str, list] for it in value
+    )
+
+
+# What a note must be to be believed. Any other is dropped.
+_NOTES: dict[str, Callable[[object], bool]] = {
+    "first_failure": lambda it: type(it) is str,
+    "constraint_sizes": _are_counts,
+    "told_constraints": _are_counts,
+    "sizes_are_guessed": lambda it: it is True,
+    "variables": _are_variables,
+    "witness": _are_rows,
 }
 
 
@@ -28,8 +49,7 @@ def to_bytes(handle: Handle) -> bytes:
 
 
 def _is_sound(key: str, value: object) -> bool:
-    counts = value if isinstance(value, list) else []
-    return type(value) is _NOTE_TYPES.get(key) and all(type(n) is int and n >= 0 for n in counts)
+    return key in _NOTES and _NOTES[key](value)
 
 
 def from_bytes(saved: bytes) -> Handle:
@@ -40,16 +60,6 @@ def from_bytes(saved: bytes) -> Handle:
     with suppress(ValueError, AttributeError, RecursionError):
         handle.notes = {key: it for key, it in json.loads(note).items() if _is_sound(key, it)}
     return handle
-
-
-def read_path(name: str, path: object) -> str:
-    """An absolute path with links followed, so that it outlasts a change of directory."""
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise TypeError(f"{name} must be a path, but is {show(path)}")
-    text = os.path.expanduser(os.fsdecode(path))
-    if not os.path.basename(text) or (os.path.exists(text) and not os.path.isfile(text)):
-        raise ValueError(f"{name} must be the path of a regular file, but is {text!r}")
-    return os.path.realpath(text)
 
 
 def read_file(path: str) -> Handle:
@@ -66,28 +76,6 @@ def read_file(path: str) -> Handle:
         raise ValueError(f"cannot load {path}: {error if saved else 'the file is empty'}") from None
 
 
-def _replace(path: str, temporary: str, saved: bytes) -> None:
-    with open(temporary, "xb") as file:
-        if os.path.exists(path):
-            os.close(os.open(path, os.O_WRONLY))  # a rename would ignore its write protection
-            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
-        file.write(saved)
-        file.flush()
-        os.fsync(file.fileno())
-    os.replace(temporary, path)
-
-
-def write_bytes(path: str, saved: bytes, what: str) -> None:
-    """Write atomically: `path` holds the old bytes or the new, whenever the process dies."""
-    temporary = os.path.join(os.path.dirname(path), f".pyhybrid-{os.urandom(6).hex()}.tmp")
-    try:
-        _replace(path, temporary, saved)
-    except OSError as error:
-        raise OSError(error.errno, f"cannot save {what}: {error.strerror}", path) from None
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)
-
-
 def write_file(path: str, handle: Handle) -> None:
+    refuse_if_locked(path, "the file")
     write_bytes(path, to_bytes(handle), "the run")

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from pyhybrid._inputs.checks import unknown_name
+from pyhybrid._storage import files as _files
 from pyhybrid._storage import saved as _saved
 from pyhybrid.studies import _display, _statistics
 from pyhybrid.studies._records import ProblemInfo, Run, Settings
@@ -18,7 +19,7 @@ _SUFFIXES = (".json", ".csv", ".md")
 
 def read_study_path(path: object) -> tuple[str, str]:
     """Return where to save a study, and the suffix that says how."""
-    target = _saved.read_path("path", path)
+    target = _files.read_path("path", path)
     given = os.fsdecode(path)  # type: ignore[arg-type]
     suffix = os.path.splitext(given)[1].lower()
     if suffix not in _SUFFIXES:
@@ -139,14 +140,14 @@ class Study:
         """Write a file, atomically: ".json" for the whole study, ".csv" or ".md" for its table."""
         target, suffix = read_study_path(path)
         text = {".json": self._to_json, ".csv": self.to_csv, ".md": self.to_markdown}[suffix]()
-        _saved.write_bytes(target, text.encode(errors="backslashreplace"), "the study")
+        _files.write_bytes(target, text.encode(errors="backslashreplace"), "the study")
 
     @classmethod
     def load(cls, path: _saved.PathLike) -> "Study":
         """Return the study that `save` wrote as JSON. The file holds data only."""
         from pyhybrid.studies._file import from_json
 
-        source = _saved.read_path("path", path)
+        source = _files.read_path("path", path)
         with open(source, "rb") as file:
             saved = file.read()
         try:

@@ -24,7 +24,7 @@ SHARED = [
     ("bounds", [(0, 1), (0,)], "bounds.*pairs"),
     ("bounds", [("0", "1")], "bounds.*'0'"),
     ("bounds", [(0, 1j)], "bounds.*1j"),
-    ("bounds", {"a": (0, 1)}, "bounds.*'a'"),
+    ("bounds", {"a": (0, 1, 2)}, "bounds.*'a'"),
     ("bounds", SimpleNamespace(lb=[0, 0], ub=[1, 1, 1]), r"bounds.lb.*\(2,\) and \(3,\)"),
     ("bounds", np.broadcast_to([0, 1], (10**10, 2)), "bounds has 10000000000.*limit"),
     ("method", "dee", "method 'dee'. Did you mean 'de'"),

@@ -1,7 +1,11 @@
+import errno
 import json
 import os
 import struct
+import threading
+import warnings
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -9,6 +13,7 @@ import pytest
 from runs import BOX, Recorder, bits, bowl, never, start_script, wait_until
 
 import pyhybrid
+from pyhybrid._storage import checkpoint, files
 
 QUICK = {"method": "de", "seed": 1, "max_evals": 300}
 
@@ -45,14 +50,14 @@ def test_a_run_that_was_killed_ends_on_the_same_bits(path):
     assert bits(resumed) == bits(pyhybrid.minimize(bowl, BOX, **settings))
 
 
-def test_the_same_call_repeats_no_evaluation(path):
+def test_the_same_call_repeats_one_evaluation(path):
     seen = Recorder(at=120, error=OSError())
     with pytest.raises(OSError):
         pyhybrid.minimize(seen, BOX, checkpoint=path, **QUICK)
     seen.at = seen.error = None
-    for budget in 300, 300, 450:
+    for resumes, budget in enumerate([300, 300, 450], 1):
         result = pyhybrid.minimize(seen, BOX, checkpoint=path, **QUICK | {"max_evals": budget})
-        assert len(seen.points) == result.nfev == budget
+        assert len(seen.points) - resumes == result.nfev == budget  # each checks one point
     assert os.listdir(path.parent) == [path.name]
 
 
@@ -118,8 +123,9 @@ class Model:
         lambda by: {"fun": lambda x: bowl(x - by)},
         lambda by: {"fun": Model(by).loss},
         lambda by: {"fun": bowl, "constraints": lambda x: 2 * by - x[0]},
+        lambda by: {"fun": bowl, "constraints": lambda x: [-1, 2 - by - x[0]]},
     ],
-    ids=["args", "partial", "closure", "method", "constraint"],
+    ids=["args", "partial", "closure", "method", "constraint", "relaxed constraint"],
 )
 def test_the_same_code_on_other_data_is_refused(path, call):
     for _ in range(2):
@@ -127,14 +133,150 @@ def test_the_same_code_on_other_data_is_refused(path, call):
     assert refuses(path, "differs in its (objective|constraints): ", **call(1.0))
 
 
-@pytest.mark.parametrize("noise", [0, 1])
-def test_an_edited_objective_resumes_unless_it_is_shown_to_differ(path, noise):
+def test_a_changed_data_file_is_refused_with_both_values(path):
+    data = path.with_name("load.txt")
+
+    def cost(x):
+        return bowl(x) + int(data.read_text())
+
+    data.write_text("5")
+    value = pyhybrid.minimize(cost, BOX, checkpoint=path, x0=[1, 1, 1], **QUICK).fun
+    data.write_text("8")
+    assert refuses(path, r"value 5\.0, and now has 8\.0.*delete the file", cost, x0=[1, 1, 1])
+    assert pyhybrid.Optimizer.load(path).result.fun == value
+
+
+def test_a_resume_is_checked_on_the_workers_and_says_so(path):
+    assert "resumed" not in pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK).message
+    threads = []
+    with ThreadPoolExecutor(1) as pool:
+        edited = Recorder(lambda x: threads.append(threading.current_thread()) or bowl(x))
+        result = pyhybrid.minimize(edited, BOX, checkpoint=path, workers=pool, **QUICK)
+    assert (len(threads), threading.current_thread() in threads) == (1, False)
+    assert "resumed from 300 evaluations" in result.message
+
+
+NOISES = {
+    "normal": lambda rng, value: value + 0.01 * rng.normal(),
+    "relative": lambda rng, value: value * np.exp(0.03 * rng.normal()),
+    "heavy tails": lambda rng, value: value + 0.01 * rng.standard_t(2),
+    "crashes": lambda rng, value: value if rng.random() < 0.7 else np.nan,
+}
+
+
+@pytest.mark.parametrize("noise", NOISES.values(), ids=NOISES)
+def test_a_noisy_objective_resumes_unless_it_has_moved_beyond_its_scatter(tmp_path, noise):
     rng = np.random.default_rng(0)
+    for seed in range(10):
+        path = tmp_path / str(seed)
+        for _ in range(2):
+            keywords = QUICK | {"seed": seed, "checkpoint": path}
+            pyhybrid.minimize(lambda x: noise(rng, bowl(x)), BOX, **keywords)
+        assert refuses(path, "objective", lambda x: noise(rng, bowl(x) + 999), seed=seed)
+
+
+def test_a_point_that_now_fails(path):
     pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
-    edited = Recorder(lambda x: bowl(x) + noise * rng.normal())
-    for _ in range(2):
-        assert pyhybrid.minimize(edited, BOX, checkpoint=path, **QUICK).nfev == 300
-    assert len(edited.points) == 1 + noise
+    assert refuses(path, "now fails with ZeroDivisionError", lambda x: 1 / 0, on_error="skip")
+    with pytest.raises(ZeroDivisionError):
+        pyhybrid.minimize(lambda x: 1 / 0, BOX, checkpoint=path, **QUICK)
+    assert pyhybrid.Optimizer.load(path).result.nfev == 300
+
+
+def test_a_second_run_in_the_same_process_is_refused(path):
+    def start_others(so_far):
+        assert refuses(path, "in use by another run")
+        with pytest.raises(ValueError, match="in use by another run"):
+            pyhybrid.Optimizer(BOX).save(path)
+        return True
+
+    assert pyhybrid.minimize(bowl, BOX, checkpoint=path, callback=start_others, **QUICK).nit == 1
+    assert pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK).nfev == 300
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
+def test_a_run_holds_its_file_until_it_is_killed_though_its_child_lives(path):
+    code = """
+        import os, sys, pyhybrid, runs
+        def wait(x):
+            if os.fork():
+                print(flush=True)
+            sys.stdin.read()
+            os._exit(0)
+        pyhybrid.minimize(wait, runs.BOX, checkpoint=sys.argv[1], method="de", seed=1)
+    """
+    with start_script(code, path, stdin=-1) as process:
+        try:
+            process.stdout.readline()
+            assert refuses(path, "in use by another run", never)
+        finally:
+            process.kill()
+        process.wait()
+        assert pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK).nfev == 300
+    assert os.listdir(path.parent) == [path.name]
+
+
+def failing(number):
+    def fail(*args):
+        raise OSError(number, os.strerror(number))
+
+    return fail
+
+
+@pytest.mark.parametrize("mended_at", [200, None])
+def test_a_full_disk_does_not_end_the_run(path, monkeypatch, mended_at):
+    monkeypatch.setattr(checkpoint, "_INTERVAL", 0)
+    monkeypatch.setattr(checkpoint, "_WORK_PER_SAVE", 0)
+    fsync, kept = os.fsync, []
+
+    def break_disk(so_far):
+        is_full = so_far.nfev < (mended_at or np.inf)
+        monkeypatch.setattr(os, "fsync", failing(errno.ENOSPC) if is_full else fsync)
+        kept.append(pyhybrid.Optimizer.load(path).result.nfev)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = pyhybrid.minimize(bowl, BOX, checkpoint=path, callback=break_disk, **QUICK)
+    assert (result.nfev, kept[1]) == (300, kept[0])
+    assert len(caught) == (1 if mended_at else 2) and "No space left" in str(caught[0].message)
+    assert pyhybrid.Optimizer.load(path).result.nfev == (300 if mended_at else kept[0])
+
+
+@pytest.mark.parametrize(
+    ("call", "number"),
+    [
+        ("os.chmod", errno.EPERM),
+        ("os.chown", errno.EPERM),
+        ("os.fsync", errno.EINVAL),
+        ("fcntl.lockf", errno.ENOLCK),
+    ],
+)
+@pytest.mark.skipif(os.name != "posix", reason="POSIX calls")
+def test_a_file_system_that_lacks_a_feature_will_do(path, monkeypatch, call, number):
+    monkeypatch.setattr(call, failing(number))
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    assert pyhybrid.Optimizer.load(path).result.nfev == 300
+
+
+def test_on_windows_a_save_waits_for_a_reader(path, monkeypatch):
+    calls = iter([failing(errno.EACCES), os.replace])
+    monkeypatch.setattr(files, "IS_WINDOWS", True)
+    monkeypatch.setattr(os, "replace", lambda *paths: next(calls)(*paths))
+    pyhybrid.Optimizer(BOX).save(path)
+    assert os.listdir(path.parent) == [path.name]
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid(), reason="only root can give a file away")
+def test_the_file_keeps_its_owner_and_group(path):
+    pyhybrid.Optimizer(BOX, **QUICK).save(path)
+    os.chown(path, 1234, 5678)
+    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
+    assert (path.stat().st_uid, path.stat().st_gid) == (1234, 5678)
+
+
+def test_the_longest_file_name_will_do(tmp_path):
+    pyhybrid.minimize(bowl, BOX, checkpoint=tmp_path / ("n" * 255), **QUICK)
+    assert os.listdir(tmp_path) == ["n" * 255]
 
 
 def sealed(body):
@@ -202,4 +344,4 @@ def test_the_format_is_as_documented(path):
         at += 8 + count * struct.calcsize(code)
     assert bytes(records["method"]).rstrip(b"\0") == b"de"
     assert list(zip(records["lower"], records["upper"], strict=True)) == BOX
-    assert list(json.loads(bytes(records["note"]))) == ["objective"]
+    assert list(json.loads(bytes(records["note"]))) == ["witness"]

@@ -133,7 +133,7 @@ def test_tell_never_calls_a_constraint_outside_the_box():
     optimizer = pyhybrid.Optimizer(BOX, constraints=seen)
     with pytest.raises(ValueError, match=r"within the bounds.*99"):
         optimizer.tell([[1, 1, 1], [99, 1, 1]], [0, 0])
-    assert (len(seen.points), optimizer.result.nfev) == (1, 0)
+    assert (len(seen.points), optimizer.result.nfev) == (0, 0)
 
 
 def test_a_saved_run_needs_its_constraints_again(tmp_path):
