@@ -56,6 +56,9 @@ def _as_scipy(result: Result) -> OptimizeResult:
     fields = vars(result) | {"status": status, "success": result.success and not is_stopped}
     if not result.members:  # SciPy cannot print an empty dict
         del fields["members"], fields["best_member"]
+    for name in ("params", "fun_stderr", "violations"):
+        if fields[name] in (None, {}):
+            del fields[name]
     return OptimizeResult(fields)
 
 

@@ -94,7 +94,9 @@ def test_a_signal_prints_the_best_point_and_saves_the_run(cli, write, number):
     assert (stopped.code, stopped.err) == (128 + number, f"pyhybrid: stopped by {number.name}\n")
     assert (stopped.json["status"], stopped.json["nfev"]) == ("interrupted", 149)
     assert pyhybrid.Optimizer.load("job.ckpt").result.x.tolist() == stopped.json["x"]
-    assert cli(command, "--checkpoint", "job.ckpt").json == cli(command).json
+    unbroken = cli(command).json
+    unbroken["message"] += " The run was resumed from 149 evaluations."
+    assert cli(command, "--checkpoint", "job.ckpt").json == unbroken
     assert signal.getsignal(number) is handler
 
 
