@@ -77,6 +77,10 @@ static void note_polish(ph_scheduler *scheduler, const ph_slot *slot, const ph_r
     polish->record = record;
     polish->evaluations = (double)scheduler->context->evaluations;
     polish->is_urgent = false;
+    /* The error at the optimum may be another than where it was measured. */
+    ph_calibration *calibration = &scheduler->calibration;
+    calibration->is_due |= (!report->has_converged || scheduler->traits.difference_step > 0) &&
+                           polish->evaluations >= 2 * calibration->evaluations;
 }
 
 static void learn_from_descent(ph_scheduler *scheduler, const ph_slot *slot,

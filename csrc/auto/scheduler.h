@@ -54,6 +54,7 @@ typedef enum {
     PH_START_LINES,
     PH_START_LATTICE,
     PH_START_POLISH,
+    PH_START_PRECISION,
     PH_NAMED_RULES,
     PH_MOST_RULES = PH_NAMED_RULES + PH_SOLVER_COUNT,
     PH_NO_RULE = PH_MOST_RULES
@@ -78,6 +79,7 @@ typedef struct ph_rule {
     bool is_short;   /* it runs to its end before any other */
     bool is_descent; /* it ends at a local optimum, to the last digit that it can reach */
     bool is_sharing; /* it builds on other runs' optima, which the user can forbid */
+    bool is_coarse;  /* if queued, it need not wait for the precision to be measured */
 } ph_rule;
 
 /* What the runs of one rule have cost and brought. */
@@ -94,6 +96,12 @@ typedef struct ph_polish {
     bool has_converged;
     bool is_urgent; /* the best point came from outside */
 } ph_polish;
+
+/* The last time that the precision was measured. */
+typedef struct ph_calibration {
+    double evaluations, error; /* so far, and of the record as it was believed before */
+    bool is_due;
+} ph_calibration;
 
 /* A run that goes before those that have shares. */
 typedef struct ph_queue {
@@ -115,6 +123,7 @@ struct ph_scheduler {
     ph_elite optima; /* where descents have ended */
     ph_account accounts[PH_MOST_RULES];
     ph_polish polish;
+    ph_calibration calibration;
     ph_queue queue;
     size_t lead;           /* the slot whose run has the turn */
     double idle_places;    /* in groups of workers, so far */
@@ -193,7 +202,7 @@ static inline double ph_dimension(const ph_scheduler *scheduler)
 
 static inline bool ph_is_clearly_better(const ph_scheduler *scheduler, double key, double other)
 {
-    const double error = other < PH_KEY_INFEASIBLE ? ph_traits_error(&scheduler->traits, other) : 0;
+    const double error = ph_traits_error(&scheduler->traits, other);
     return key < other - ph_greater(1e-11 * fabs(other), 3 * error);
 }
 

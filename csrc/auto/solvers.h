@@ -14,6 +14,7 @@
     X(PH_LATTICE, ph_solver_integer_newton, "lattice", 1, "Use Newton steps on whole numbers.") \
     X(PH_CMAES, ph_solver_cmaes, "cmaes", 2, "Use CMA-ES.") \
     X(PH_DE, ph_solver_de, "de", 2, "Use differential evolution.") \
+    X(PH_PRECISION, ph_solver_precision, "precision", 1, "Measure the objective's precision.") \
     /* The end of the table. */
 
 /* Random points come first, and cannot be switched off. */

@@ -217,25 +217,43 @@ static double hop_weight(const ph_scheduler *scheduler)
            ph_pow(ph_rank_factor(scheduler, PH_START_DESCEND), 0.7);
 }
 
-/* A polish scores the best point a second time. */
-static void learn_from_polish(ph_scheduler *scheduler, const ph_slot *slot)
+/* ---- The precision ---- */
+
+static void plan_precision(ph_scheduler *scheduler, ph_plan *plan)
 {
-    const double first = slot->record_before, second = slot->first_key;
-    scheduler->traits.is_noisy =
-        second < PH_KEY_INFEASIBLE && fabs(second - first) > 1e-9 * fabs(second);
+    (void)plan;
+    scheduler->calibration =
+        (ph_calibration){.evaluations = (double)scheduler->context->evaluations,
+                         .error = ph_traits_error(&scheduler->traits, ph_record(scheduler))};
+}
+
+/* A descent that worked with the wrong error has stopped too soon. */
+static void learn_from_precision(ph_scheduler *scheduler, const ph_slot *slot)
+{
+    const double error = ph_traits_error(&scheduler->traits, slot->record_before);
+    const double before = scheduler->calibration.error;
+    if (error > 5 * before || 5 * error < before) {
+        scheduler->polish.is_urgent |= scheduler->polish.record < PH_KEY_WORST;
+        scheduler->polish.record = PH_KEY_WORST;
+    } else if (scheduler->polish.record <= slot->record_before) {
+        scheduler->polish.record = ph_record(scheduler);
+    }
+    scheduler->calibration.is_due =
+        slot->first_key >= PH_KEY_WORST && scheduler->accounts[PH_START_PRECISION].runs < 3;
 }
 
 /* ---- Along the axes, and on whole numbers ---- */
 
 static void plan_lines(ph_scheduler *scheduler, ph_plan *plan)
 {
-    plan->patience =
-        scheduler->traits.is_separable ? ph_tuned.separable_patience : ph_tuned.lines_patience;
+    plan->patience = ph_traits_is_separable(&scheduler->traits) ? ph_tuned.separable_patience
+                                                                : ph_tuned.lines_patience;
 }
 
 static double lines_weight(const ph_scheduler *scheduler)
 {
-    return (scheduler->traits.is_separable ? ph_tuned.separable_weight : ph_tuned.lines_weight) *
+    return (ph_traits_is_separable(&scheduler->traits) ? ph_tuned.separable_weight
+                                                       : ph_tuned.lines_weight) *
            if_noisy(scheduler, ph_tuned.noisy_local);
 }
 
@@ -266,7 +284,8 @@ static double lattice_weight(const ph_scheduler *scheduler)
 /* clang-format off */
 static const ph_rule rules[PH_NAMED_RULES] = {
     /* Random points. */
-    [PH_START_SAMPLE] = {.solver = PH_SAMPLE, .is_global = true, .is_short = true},
+    [PH_START_SAMPLE] = {.solver = PH_SAMPLE, .is_global = true, .is_short = true,
+                         .is_coarse = true},
     /* CMA-ES over much of the box, with a larger population each time. */
     [PH_START_WIDE] = {.solver = PH_CMAES, .slot = 1, .plan = plan_wide, .weight = wide_weight,
                        .cost = wide_cost, .is_global = true, .is_long = true},
@@ -296,8 +315,11 @@ static const ph_rule rules[PH_NAMED_RULES] = {
     [PH_START_LATTICE] = {.solver = PH_LATTICE, .plan = plan_lattice, .weight = lattice_weight,
                           .is_short = true},
     /* SQP from the best point. */
-    [PH_START_POLISH] = {.solver = PH_SQP, .plan = plan_descent, .learn = learn_from_polish,
+    [PH_START_POLISH] = {.solver = PH_SQP, .plan = plan_descent,
                          .is_short = true, .is_descent = true, .is_sharing = true},
+    /* A few points on a short line through the best one. */
+    [PH_START_PRECISION] = {.solver = PH_PRECISION, .plan = plan_precision,
+                            .learn = learn_from_precision, .is_short = true},
 };
 /* clang-format on */
 

@@ -44,6 +44,13 @@ static bool is_polish_due(const ph_scheduler *scheduler)
     return !scheduler->traits.is_noisy && (has_waited || is_last_chance);
 }
 
+static bool is_calibration_due(const ph_scheduler *scheduler)
+{
+    const size_t queued = scheduler->queue.rule;
+    return scheduler->calibration.is_due && ph_can_start(scheduler, PH_START_PRECISION) &&
+           !(queued < scheduler->rule_count && scheduler->rules[queued].is_coarse);
+}
+
 static bool keeps_turn(ph_scheduler *scheduler)
 {
     ph_slot *slot = &scheduler->slots[scheduler->lead];
@@ -77,6 +84,8 @@ ph_slot *ph_choose_lead(ph_scheduler *scheduler)
     for (; slot < scheduler->slots + PH_SLOT_COUNT; slot++)
         if (slot->is_running && scheduler->rules[slot->rule].is_short)
             return slot;
+    if (is_calibration_due(scheduler))
+        return give_turn(scheduler, PH_START_PRECISION, NULL);
     const bool polishes = is_polish_due(scheduler);
     const bool is_urgent =
         polishes && scheduler->polish.is_urgent && scheduler->queue.rule != PH_START_SAMPLE;

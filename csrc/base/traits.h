@@ -4,14 +4,22 @@
 
 #include <float.h>
 
+#include "base/batch.h"
 #include "base/layout.h"
 
 typedef struct ph_traits {
-    /* A value v is off by about absolute_error + relative_error * |v|, beyond a double's rounding.
-     * Both are 0 while the objective seems exact. */
-    double absolute_error, relative_error;
-    bool is_noisy; /* the same point gives different values */
-    bool is_separable, is_nearly_separable;
+    /* The precision, from solvers/precision.c. All are 0 while the problem seems exact. */
+    double absolute_error, relative_error; /* of a value, beyond a double's rounding */
+    double *constraint_errors;
+    double resolution;      /* in widths: a shorter move may change nothing */
+    double difference_step; /* in widths: gives a slope, where the curvature is not known */
+    bool is_noisy;          /* the same point gives different values */
+
+    /* From solvers/sample.c: the part of a sum of values near `sampled_value` that the variables'
+     * interaction explains. */
+    double interaction, sampled_value;
+    bool is_nearly_separable;
+
     bool prefers_logarithms;
     double roughness; /* from 0 to 1, by the trials that line searches take */
 } ph_traits;
@@ -19,12 +27,22 @@ typedef struct ph_traits {
 /* For a solver that runs alone, and learns nothing. */
 extern const ph_traits ph_no_traits;
 
-void ph_traits_describe(ph_traits *traits, ph_layout *layout);
+void ph_traits_describe(ph_traits *traits, const ph_context *context, ph_layout *layout);
 
-/* The typical error of a value of this size. Differences below it mean nothing. */
+/* The standard deviation of a value of this size. Differences below it mean nothing. */
 static inline double ph_traits_error(const ph_traits *traits, double value)
 {
-    return traits->absolute_error + (traits->relative_error + DBL_EPSILON) * fabs(value);
+    const double size = fabs(value);
+    return DBL_EPSILON * size +
+           (value < PH_KEY_INFEASIBLE ? traits->absolute_error + traits->relative_error * size : 0);
+}
+
+/* The objective is a sum of one term for each variable, as far as its precision can show. The
+ * allowance is wide, since the error of a printed number varies tenfold within a decade. */
+static inline bool ph_traits_is_separable(const ph_traits *traits)
+{
+    return traits->is_nearly_separable &&
+           traits->interaction <= 40 * ph_traits_error(traits, traits->sampled_value);
 }
 
 #endif

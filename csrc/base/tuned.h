@@ -67,6 +67,13 @@
     X(hop_shrinkage,        0.86,   0.5,   0.98) \
     X(separable_patience,   39,     10,    100)   /* rounds of the coordinate search */ \
     X(lines_patience,       8.6,    2,     30) \
+    /* Differences of an inexact objective, in roots of its error over its curvature. */ \
+    X(forward_step,         4,      1,     30) \
+    X(central_step,         12,     3,     100) \
+    X(curvature_gain,       5,      0.1,   100)   /* in errors: of a step that teaches BFGS */ \
+    /* Stalls, in errors of the value. */ \
+    X(population_stall,     2,      0.3,   10) \
+    X(descent_stall,        1,      0.1,   10) \
     /* Traits. */ \
     X(nearly_separable,     0.11,   0.01,  0.5)   /* of the values' spread, that does not add up */ \
     X(smooth_trials,        3.1,    1.5,   6)     /* for each step of SQP, at the most, */ \

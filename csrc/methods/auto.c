@@ -71,11 +71,14 @@ static void describe(void *state, ph_layout *layout)
     ph_scheduler *scheduler = state;
     const ph_box *box = &scheduler->context->box;
     ph_archive_describe(&scheduler->archive, layout);
-    ph_traits_describe(&scheduler->traits, layout);
+    ph_traits_describe(&scheduler->traits, scheduler->context, layout);
     ph_elite_describe(&scheduler->optima, layout);
     for (size_t id = 0; id < scheduler->rule_count; id++)
         describe_account(&scheduler->accounts[id], layout);
     describe_polish(&scheduler->polish, layout);
+    ph_describe_real(layout, "calibration.evaluations", &scheduler->calibration.evaluations);
+    ph_describe_real(layout, "calibration.error", &scheduler->calibration.error);
+    ph_describe_flag(layout, "calibration.due", &scheduler->calibration.is_due);
     ph_describe_count(layout, "queue.rule", &scheduler->queue.rule, 0, PH_NO_RULE);
     ph_describe_flag(layout, "queue.has_point", &scheduler->queue.has_point);
     ph_describe_points(layout, "queue.point", &scheduler->queue.point, box, 1, 1);
@@ -96,6 +99,7 @@ static void init(void *state)
         scheduler->accounts[id].best_key = PH_KEY_WORST;
     scheduler->polish.record = scheduler->lattice_record = PH_KEY_WORST;
     scheduler->hop_reach = FIRST_HOP_REACH;
+    scheduler->calibration.is_due = true;
     ph_begin_opening(scheduler);
 }
 

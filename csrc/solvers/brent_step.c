@@ -107,10 +107,17 @@ static void start(void *state, const ph_plan *plan)
 {
     ph_brent_step *search = state;
     /* What is known of the lines holds while their crossing is the best point. */
-    if (search->longest == 0 || !(search->traits->is_separable || search->best_key <= plan->key))
+    if (search->longest == 0 ||
+        !(ph_traits_is_separable(search->traits) || search->best_key <= plan->key))
         cross_lines_at(search, plan->x, plan->key);
     search->rounds = search->improved_at = 0;
     search->patience = plan->patience;
+}
+
+/* The least change of a key that is more than its error. */
+static double rounding_at(const ph_brent_step *search, double key)
+{
+    return 64 * DBL_EPSILON * fabs(key) + 3 * ph_traits_error(search->traits, key);
 }
 
 /* Brent's part: the vertex of the parabola over the dip that promises most, or NaN. A dip that is
@@ -118,7 +125,7 @@ static void start(void *state, const ph_plan *plan)
 static double place_by_parabola(const ph_brent_step *search, size_t j, line l, bool any_dip)
 {
     const ph_box *box = &search->context->box;
-    const double least_gain = 64 * DBL_EPSILON * fabs(search->best_key) + DBL_MIN;
+    const double least_gain = rounding_at(search, search->best_key) + DBL_MIN;
     double place = NAN, lowest = any_dip ? INFINITY : -least_gain;
     for (size_t k = 1; k + 1 < l.count; k++) {
         if (!(l.rise[k] < l.rise[k - 1] && l.rise[k] <= l.rise[k + 1]))
@@ -241,7 +248,7 @@ static bool tell(void *state, const ph_batch *batch, double rival)
     if (asked < batch->count)
         search->base_key = batch->key[asked];
     const double base_key = search->base_key, earlier_best = search->best_key;
-    const double rounding = 64 * DBL_EPSILON * fabs(earlier_best);
+    const double rounding = rounding_at(search, earlier_best);
     for (size_t i = 0; i < batch->count; i++)
         if (batch->key[i] < search->best_key) {
             search->best_key = batch->key[i];

@@ -40,29 +40,26 @@ static size_t ask(void *state, double *points)
     return SIZE;
 }
 
-static bool adds_up(const double *keys, double tolerance)
-{
-    for (const double *key = keys; key < keys + SIZE; key += 4) {
-        const double spread = fabs(key[0] - key[2]) + fabs(key[0] - key[3]);
-        const double worst = fmax(fmax(key[0], key[1]), fmax(key[2], key[3]));
-        const double allowed = tolerance * spread + 8 * DBL_EPSILON * fabs(key[0]);
-        if (worst > PH_KEY_INFEASIBLE || spread == 0 ||
-            fabs(key[0] + key[1] - key[2] - key[3]) > allowed)
-            return false;
-    }
-    return true;
-}
-
 static bool tell(void *state, const ph_batch *batch, double rival)
 {
     const ph_problem *problem = ((sample_state *)state)->problem;
-    const bool is_line = problem->context->box.dim == 1;
+    ph_traits *traits = problem->traits;
+    size_t tests = 0, passed = 0;
     (void)rival;
-    if (batch->count == SIZE) {
-        problem->traits->is_separable = is_line || adds_up(batch->key, EXACTLY);
-        problem->traits->is_nearly_separable =
-            is_line || adds_up(batch->key, ph_tuned.nearly_separable);
+    traits->interaction = traits->sampled_value = 0;
+    for (size_t first = 0; problem->context->box.dim > 1 && first + 4 <= batch->count; first += 4) {
+        const double *key = batch->key + first;
+        const double worst = fmax(fmax(key[0], key[1]), fmax(key[2], key[3]));
+        const double spread = fabs(key[0] - key[2]) + fabs(key[0] - key[3]);
+        const double interaction = fabs(key[0] + key[1] - key[2] - key[3]);
+        if (worst >= PH_KEY_WORST)
+            continue;
+        tests++;
+        passed += worst < PH_KEY_INFEASIBLE && interaction < ph_tuned.nearly_separable * spread;
+        traits->interaction = fmax(traits->interaction, interaction - EXACTLY * spread);
+        traits->sampled_value = fmax(traits->sampled_value, fmax(fabs(worst), fabs(key[0])));
     }
+    traits->is_nearly_separable = problem->context->box.dim == 1 || (tests > 0 && passed == tests);
     return true;
 }
 

@@ -13,6 +13,10 @@
 #define ROUGH_SLACK 15.0      /* with this many to spare */
 #define CROSS_REFUND 0.22     /* of a step across a kink, for each new best value */
 
+#define SETTLED 10 /* errors: what a run on an inexact objective leaves to gain, at the most */
+#define MISJUDGED 5
+#define MOST_MENDINGS 3
+
 #define MOST_DIM 1500
 #define MOST_JACOBIAN 4000000
 
@@ -61,6 +65,9 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_rows(layout, "sqp.direction", &sqp->direction, n, 1, 1);
     ph_describe_reals(layout, "sqp.multipliers", &sqp->multipliers, m);
     ph_describe_reals(layout, "sqp.penalties", &sqp->penalties, m);
+    ph_describe_flag(layout, "sqp.conjugate", &sqp->is_conjugate);
+    ph_describe_real(layout, "sqp.misjudgement", &sqp->misjudgement);
+    ph_describe_real(layout, "sqp.mendings", &sqp->mendings);
     ph_describe_real(layout, "sqp.merit", &sqp->merit);
     ph_describe_real(layout, "sqp.slope", &sqp->slope);
     ph_describe_real(layout, "sqp.length", &sqp->length);
@@ -93,7 +100,7 @@ static void start(void *state, const ph_plan *plan)
         sqp->stiffness[j] = 1;
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
     sqp->differences = PH_FORWARD;
-    sqp->crossings = 0;
+    sqp->crossings = sqp->mendings = 0;
     sqp->least_value = INFINITY;
     sqp->iterations = sqp->all_trials = 0;
 }
@@ -122,6 +129,13 @@ static void stumble(ph_sqp *sqp)
     memset(sqp->step, 0, sqp->context->box.stride * sizeof(double));
     sqp->has_converged = sqp->iterations > 1 && sqp->at.key < PH_KEY_INFEASIBLE &&
                          -sqp->slope <= CONVERGED * fabs(sqp->merit);
+    if (ph_sqp_is_inexact(sqp) && sqp->differences > PH_FORWARD) {
+        sqp->has_converged = sqp->iterations > 1 && sqp->at.key < PH_KEY_INFEASIBLE &&
+                             -sqp->slope <= SETTLED * ph_sqp_error(sqp);
+        /* The differences were taken along the wrong lengths, and the next will be better. */
+        if (sqp->misjudgement > MISJUDGED && ++sqp->mendings <= MOST_MENDINGS)
+            return;
+    }
     if (sqp->differences < last && !sqp->has_converged)
         sqp->differences++;
     else
@@ -152,7 +166,8 @@ static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
     }
     const bool is_feasible = sqp->at.key < PH_KEY_INFEASIBLE;
     if (direction_is_negligible(sqp) || (is_feasible && -sqp->slope <= ph_sqp_rounding(sqp))) {
-        sqp->is_done = sqp->has_converged = is_feasible && sqp->iterations > 0;
+        sqp->is_done = sqp->has_converged =
+            is_feasible && sqp->iterations > 0 && !ph_sqp_is_inexact(sqp);
         if (!sqp->is_done)
             stumble(sqp);
         return;
@@ -191,6 +206,8 @@ static void accept(ph_sqp *sqp, double rival)
     ph_sqp_take_point(sqp, &sqp->at, &found, 0);
     sqp->gains[++sqp->iterations % PH_SQP_WINDOW] = fabs(gain);
     sqp->is_searching = false;
+    if (gain > SETTLED * ph_sqp_error(sqp))
+        sqp->mendings = 0;
     if (sqp->at.value < sqp->least_value) {
         sqp->least_value = sqp->at.value;
         sqp->crossings = fmax(0, sqp->crossings - CROSS_REFUND);

@@ -25,6 +25,9 @@ typedef struct ph_sqp {
     bool is_scored;     /* `at` has its values */
     size_t differences; /* a ph_differences */
     double *gradient, *jacobian;
+    bool is_conjugate;   /* the differences that are out go along conjugate directions */
+    double misjudgement; /* the largest factor by which the last gradient mended a curvature */
+    double mendings;     /* gradients that were taken again for that, since the last step */
 
     double *hessian;
     double *stiffness; /* each variable's curvature, up to a factor: the shape of the first guess */
@@ -59,6 +62,15 @@ double ph_sqp_progress(const ph_sqp *sqp);
 size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points);
 void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch);
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row);
+/* A row of the batch, or the point itself where the row has no value. */
+ph_sqp_point ph_sqp_side(const ph_sqp *sqp, const ph_batch *batch, size_t row);
+/* The error of the merit near the point, beyond a double's rounding. */
+double ph_sqp_error(const ph_sqp *sqp);
+bool ph_sqp_is_inexact(const ph_sqp *sqp);
+
+/* sqp_inexact.c. Both need the factor of the free variables' Hessian. */
+size_t ph_sqp_ask_conjugate(ph_sqp *sqp, double *points);
+void ph_sqp_read_conjugate(ph_sqp *sqp, const ph_batch *batch);
 
 /* sqp_search.c */
 typedef enum { PH_TRY_AGAIN, PH_STEP_FOUND, PH_NO_STEP } ph_sqp_verdict;
@@ -69,6 +81,8 @@ double ph_sqp_rounding(const ph_sqp *sqp);
 
 /* sqp_model.c */
 void ph_sqp_learn_curvature(ph_sqp *sqp);
+/* Sets `factor`, with no coupling between the variables that are held and the others. */
+bool ph_sqp_factor_free_part(ph_sqp *sqp);
 /* Sets the direction, the multipliers, the penalties, the merit and its slope. */
 bool ph_sqp_find_direction(ph_sqp *sqp);
 double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints);

@@ -4,11 +4,13 @@
 #include <string.h>
 
 #include "base/elementary.h"
+#include "base/matrix.h"
 #include "solvers/sqp.h"
 
 #define FIRST_STEP 1e-8 /* of the width, before the curvature is known */
 #define LONGEST_STEP 1e-6
 #define CENTRAL_STRETCH 2.0
+#define INEXACT 100      /* times the error of rounding */
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
 #define CURVATURE_STEP 0.46 /* long, to see the trend rather than the ripples */
@@ -35,6 +37,25 @@ static double rounding_error(const ph_sqp *sqp)
     return DBL_EPSILON * size;
 }
 
+double ph_sqp_error(const ph_sqp *sqp)
+{
+    const ph_traits *traits = sqp->traits;
+    const double *gradient = sqp->gradient;
+    double error = traits->absolute_error + traits->relative_error * fabs(sqp->at.value);
+    if (traits->resolution > 0)
+        error +=
+            traits->resolution *
+            sqrt(sqp->context->kernels->linear->dot(gradient, gradient, sqp->context->box.stride));
+    for (size_t i = 0; i < sqp->constraint_count; i++)
+        error += fabs(sqp->multipliers[i]) * traits->constraint_errors[i];
+    return error;
+}
+
+bool ph_sqp_is_inexact(const ph_sqp *sqp)
+{
+    return ph_sqp_error(sqp) > INEXACT * rounding_error(sqp);
+}
+
 /* With the curvature known, the step balances the errors of rounding and of truncation. */
 static double difference_step(const ph_sqp *sqp, size_t j, double error)
 {
@@ -46,6 +67,8 @@ static double difference_step(const ph_sqp *sqp, size_t j, double error)
                     1e-12 * size + 1e-20);
     else if (sqp->iterations > 0)
         step = FIRST_STEP * fmax(size, 1e-2);
+    if (sqp->iterations == 0 || sqp->constraint_count > 0 || ph_sqp_is_inexact(sqp))
+        step = fmax(step, sqp->traits->difference_step);
     if (sqp->differences == PH_CENTRAL)
         step *= CENTRAL_STRETCH;
     if (sqp->differences == PH_COARSE)
@@ -59,6 +82,10 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
     const double *x = sqp->at.x, error = rounding_error(sqp);
     const size_t bytes = box->stride * sizeof *x;
     size_t count = 0;
+    sqp->is_conjugate = sqp->is_scored && sqp->has_curvature && ph_sqp_is_inexact(sqp) &&
+                        ph_sqp_factor_free_part(sqp);
+    if (sqp->is_conjugate)
+        return ph_sqp_ask_conjugate(sqp, points);
     if (!sqp->is_scored)
         memcpy(points + box->stride * count++, x, bytes);
     for (size_t j = 0; j < box->dim; j++) {
@@ -84,8 +111,7 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
     return count;
 }
 
-/* A row of the batch, or the point itself where the row has no value. */
-static ph_sqp_point side_of(const ph_sqp *sqp, const ph_batch *batch, size_t row)
+ph_sqp_point ph_sqp_side(const ph_sqp *sqp, const ph_batch *batch, size_t row)
 {
     if (row >= batch->count || batch->key[row] >= PH_KEY_WORST)
         return sqp->at;
@@ -103,7 +129,7 @@ static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
         sqp->work[j] = NAN;
         if (box->is_integer[j])
             continue;
-        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const ph_sqp_point a = ph_sqp_side(sqp, batch, row++);
         const double step = (a.x[j] - sqp->at.x[j]) / box->width[j];
         const double bend = fabs(2 * ((a.value - sqp->at.value) / step - sqp->gradient[j]) / step) +
                             STIFF_SLOPE * fabs(sqp->gradient[j]);
@@ -126,15 +152,20 @@ void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
 {
     const ph_box *box = &sqp->context->box;
     size_t row = 0;
+    sqp->misjudgement = 1;
+    if (sqp->is_conjugate && ph_sqp_factor_free_part(sqp)) {
+        ph_sqp_read_conjugate(sqp, batch);
+        return;
+    }
     if (!sqp->is_scored)
         ph_sqp_take_point(sqp, &sqp->at, batch, row++);
     sqp->is_scored = true;
     for (size_t j = 0; j < box->dim; j++) {
         if (box->is_integer[j])
             continue;
-        const ph_sqp_point a = side_of(sqp, batch, row++);
+        const ph_sqp_point a = ph_sqp_side(sqp, batch, row++);
         const ph_sqp_point b =
-            sqp->differences == PH_FORWARD ? sqp->at : side_of(sqp, batch, row++);
+            sqp->differences == PH_FORWARD ? sqp->at : ph_sqp_side(sqp, batch, row++);
         const double per_step = a.x[j] == b.x[j] ? 0 : box->width[j] / (a.x[j] - b.x[j]);
         sqp->gradient[j] = (a.value - b.value) * per_step;
         for (size_t i = 0; i < sqp->constraint_count; i++)

@@ -40,6 +40,10 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
     lagrangian_gradient(sqp, change);
     linear->blend(change, 1, sqp->last_gradient, -1, stride);
     double seen = linear->dot(step, change, stride);
+    /* A step that is as short as the differences' shows only their error. */
+    if (ph_sqp_is_inexact(sqp) &&
+        sqp->gains[sqp->iterations % PH_SQP_WINDOW] < ph_tuned.curvature_gain * ph_sqp_error(sqp))
+        return;
     if (!sqp->has_curvature && seen > 0) {
         double length = 0;
         for (size_t j = 0; j < n; j++)
@@ -87,7 +91,7 @@ static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
     for (size_t j = 0; j < box->dim; j++)
         size +=
             fabs(sqp->jacobian[i * box->stride + j]) * (fabs(sqp->at.x[j]) / box->width[j] + 1e-6);
-    const double margin = 1e-12 * size;
+    const double margin = 1e-12 * size + 2 * sqp->traits->constraint_errors[i];
     *most = i < context->inequalities ? -margin : fmax(0, 0.99 * context->tolerance - margin);
     *least = i < context->inequalities ? -INFINITY : -*most;
 }
@@ -118,7 +122,7 @@ static bool is_held(const ph_sqp *sqp, size_t j)
 }
 
 /* Leaves the gradient of the free variables in `work`. */
-static bool factor_free_part(ph_sqp *sqp)
+bool ph_sqp_factor_free_part(ph_sqp *sqp)
 {
     const size_t n = sqp->context->box.dim, stride = ph_stride(n);
     memcpy(sqp->factor, sqp->hessian, n * stride * sizeof(double));
@@ -129,7 +133,8 @@ static bool factor_free_part(ph_sqp *sqp)
         if (!is_held(sqp, j))
             continue;
         for (size_t k = 0; k < n; k++)
-            sqp->factor[j * stride + k] = sqp->factor[k * stride + j] = j == k;
+            sqp->factor[j * stride + k] = sqp->factor[k * stride + j] = 0;
+        sqp->factor[j * stride + j] = sqp->hessian[j * stride + j];
         sqp->work[j] = 0;
     }
     return ph_cholesky(sqp->context->kernels, sqp->factor, n, sqp->factor);
@@ -174,9 +179,9 @@ bool ph_sqp_find_direction(ph_sqp *sqp)
 {
     const ph_linear_kernels *linear = sqp->context->kernels->linear;
     const size_t n = sqp->context->box.dim, stride = ph_stride(n);
-    if ((!sqp->has_curvature && sqp->iterations == 0) || !factor_free_part(sqp)) {
+    if ((!sqp->has_curvature && sqp->iterations == 0) || !ph_sqp_factor_free_part(sqp)) {
         guess_hessian(sqp);
-        if (!factor_free_part(sqp))
+        if (!ph_sqp_factor_free_part(sqp))
             return false;
     }
     double reach = 1;

@@ -17,7 +17,10 @@
 #define CROSS_RISE 5.3   /* its most, as a share of the recent progress */
 #define CROSSINGS 2.0    /* such steps in a row */
 
-double ph_sqp_rounding(const ph_sqp *sqp) { return 4 * DBL_EPSILON * fabs(sqp->merit); }
+double ph_sqp_rounding(const ph_sqp *sqp)
+{
+    return 4 * DBL_EPSILON * fabs(sqp->merit) + ph_tuned.descent_stall * ph_sqp_error(sqp);
+}
 
 void ph_sqp_begin_search(ph_sqp *sqp)
 {
