@@ -3,6 +3,7 @@ from typing import Literal, TypeAlias
 VERSION: str
 FORMAT_VERSION: int
 MAX_DIM: int
+REJECTED: float
 MAX_CONSTRAINTS: int
 MAX_STATE_BYTES: int
 

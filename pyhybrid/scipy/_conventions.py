@@ -28,6 +28,8 @@ def read_seed(rng: Any, seed: Any) -> int:
     if rng is not None and seed is not None:
         raise TypeError("give rng or seed, but not both")
     given = seed if rng is None else rng
+    if given is np.random:  # SciPy's way to ask for NumPy's global generator
+        given = int.from_bytes(np.random.bytes(6), "little")  # noqa: NPY002
     if isinstance(given, list | tuple | np.ndarray) or (
         type(given) is int and given.bit_length() > 64
     ):

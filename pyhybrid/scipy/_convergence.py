@@ -17,6 +17,7 @@ _MOST_DECADES = 16  # that a double can resolve
 _RUGGED_DECADES = 4  # past these, a finer tolerance says nothing about other basins
 # By the most hills on one line. A curved valley has one.
 _PATIENCE_FACTORS = (1, 2, 12)
+_CONSTRAINED_FACTOR = 2  # progress along a limit is slow where no value is known beyond it
 
 
 def _count_hills(energies: Floats) -> int:
@@ -35,7 +36,7 @@ class Convergence:
         finite = energies[np.isfinite(energies)]
         self._typical = float(finite[len(finite) // 2]) if len(finite) else math.inf
         self._first_points = points  # best first
-        self._landmark, self._landmark_at = float(energies[0]), search.nfev
+        self._landmark, self._landmark_at = float(energies[0]), search.tried
         self._hills: int | None = None
 
     def _is_round_bowl(self, best: Floats) -> bool:
@@ -51,7 +52,7 @@ class Convergence:
         count = min(max(self._search.size // 3, 8), 40)
         # SciPy has all but stopped on a plain or a shallow bowl.
         is_too_dear = decades == 0 or (decades < 1 and self._is_round_bowl(best))
-        if is_too_dear or self._search.nfev + 3 * count > self._budget:
+        if is_too_dear or self._search.tried + 3 * count > self._budget:
             return 0
         even, shrinking = np.linspace(1, 0, count, endpoint=False), np.geomspace(1, 1e-3, count)
         shares = np.array([even, even, shrinking])[:, :, None]
@@ -65,6 +66,8 @@ class Convergence:
         factor = _PATIENCE_FACTORS[min(self._hills or 0, len(_PATIENCE_FACTORS) - 1)]
         if factor == _PATIENCE_FACTORS[-1]:
             return factor * min(decades, _RUGGED_DECADES) * dim
+        if self._search.tried > self._search.nfev:
+            factor = _CONSTRAINED_FACTOR
         return factor * min(decades, _MOST_DECADES) * math.sqrt(dim) - 1
 
     def _resolution(self, energies: Floats) -> float:
@@ -86,10 +89,10 @@ class Convergence:
             return 0.0
         rounding = depth * 10.0**-_MOST_DECADES if depth < math.inf else 0
         if self._landmark - best > max(tolerance, rounding):
-            self._landmark, self._landmark_at = best, self._search.nfev
+            self._landmark, self._landmark_at = best, self._search.tried
         finest = max(tolerance, self._resolution(energies))
         decades = math.log10(1 + depth / finest) if finest else math.inf if depth else 0
-        waited = (self._search.nfev - self._landmark_at) / self._search.size
+        waited = (self._search.tried - self._landmark_at) / self._search.size
         if self._hills is None and waited >= self._patience(decades, len(points.T)):
             self._hills = self._look_for_hills(points[0], decades)
         patience = self._patience(decades, len(points.T))

@@ -1,5 +1,7 @@
 """SciPy's `differential_evolution`, with the default method behind it."""
 
+import math
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +15,7 @@ from pyhybrid._inputs.checks import Floats
 from pyhybrid._inputs.space import Space
 from pyhybrid.scipy._conventions import adapt_callback, read_seed
 from pyhybrid.scipy._convergence import Convergence
-from pyhybrid.scipy._objective import Objective, open_workers
+from pyhybrid.scipy._objective import Objective, count_workers, open_workers
 from pyhybrid.scipy._search import Search
 
 # Programs look for these words in SciPy's results.
@@ -22,7 +24,18 @@ _OUT_OF_ITERATIONS = "Maximum number of iterations has been exceeded."
 _STOPPED = "callback function requested stop early"
 
 _DESIGNS = ["latinhypercube", "sobol", "halton", "random"]
+_STRATEGIES = [
+    base + crossover
+    for base in ("best1", "best2", "rand1", "rand2", "randtobest1", "currenttobest1")
+    for crossover in ("bin", "exp")
+]
+_USUAL_BATCH = 8  # the number of workers that `auto` keeps busy by itself
+_MOST_BATCH = 100_000
 _MOST_NUMBERS = 2**27  # in the first population
+
+
+class _BoundsError(ValueError, TypeError):
+    """SciPy raises a `ValueError` for ragged bounds, and the rest of pyhybrid a `TypeError`."""
 
 
 def _draw(design: str, size: int, dim: int, rng: np.random.Generator) -> Floats:
@@ -62,13 +75,38 @@ def _read_x0(x0: object, space: Space) -> Floats:
     return space.nearest(point)
 
 
+def _read_space(bounds: object, integrality: object) -> Space:
+    try:
+        box = _space.read_bounds(bounds)
+    except TypeError as error:
+        raise _BoundsError(str(error)) from None
+    _space.explain_bounds(box)
+    _space.require_finite(box)
+    flags = False if integrality is None else np.asarray(integrality, bool)
+    return Space(box, _space.read_integrality(flags, len(box)), None)
+
+
+def _check_strategy(strategy: object) -> None:
+    if callable(strategy):
+        message = "differential_evolution: pyhybrid chooses its own steps, and never calls strategy"
+        warnings.warn(message, stacklevel=3)
+    elif strategy not in _STRATEGIES:
+        raise checks.unknown_name("strategy", strategy, _STRATEGIES)
+
+
+def _batch_size(workers: object, population: int) -> int:
+    """A point for each worker, or 0 to leave it to `auto`. A wider batch wastes evaluations."""
+    width = min(count_workers(workers) or population, population, _MOST_BATCH)
+    return width if width > _USUAL_BATCH else 0
+
+
 def _state(search: Search, nit: int, message: str, success: bool) -> OptimizeResult:
     best = search.optimizer.result
     population, energies = search.population()
     state = OptimizeResult(
         x=best.x,
-        fun=np.float64(best.fun),
-        nfev=best.nfev,
+        fun=np.float64(best.fun if best.success else math.inf),
+        nfev=search.nfev,
         nit=nit,
         message=message if best.success else best.message.partition(". ")[0] + ".",
         success=success and best.success,
@@ -77,6 +115,8 @@ def _state(search: Search, nit: int, message: str, success: bool) -> OptimizeRes
     )
     if violations := search.violations(best.x):
         state.update(constr=violations, constr_violation=best.maxcv, maxcv=best.maxcv)
+        if not best.success and best.maxcv > 0:
+            state.message = f"No feasible point was found, MAXCV = {best.maxcv}"
     return state
 
 
@@ -90,9 +130,9 @@ def _iterate(
 
     def reach(iteration: int) -> bool:
         end = (iteration + 1) * search.size
-        while search.nfev < end and not search.optimizer.done:
-            search.score(search.optimizer.ask()[: end - search.nfev])
-        return search.nfev >= end
+        while search.tried < end and not search.optimizer.done:
+            search.score(search.optimizer.ask()[: end - search.tried])
+        return search.tried >= end
 
     reach(0)
     convergence = Convergence(search, *tolerances, budget=(maxiter + 1) * search.size)
@@ -141,8 +181,8 @@ def differential_evolution(
     - The run has converged when the best value has long gained no more than
       ``atol + tol * |fun|``. If that is negative, the whole budget is spent.
     - `nfev` counts points, also when `vectorized` is true.
-    - `func` also gets infeasible points, where an exception only ranks the point as worst.
-      Equalities hold to 1e-6.
+    - Equalities hold to 1e-6, and `func` also gets the points that miss them.
+    - With more than 8 workers, the run depends on their number.
     - ``np.random.seed`` has no effect; pass `rng` or `seed`.
 
     >>> from scipy.optimize import rosen
@@ -155,11 +195,8 @@ def differential_evolution(
     if args is not None and not np.iterable(args):
         raise TypeError(f"args must be a tuple, but is {checks.show(args)}")
     args = () if args is None else tuple(args)
-    box = _space.read_bounds(bounds)
-    _space.explain_bounds(box)
-    _space.require_finite(box)
-    flags = False if integrality is None else np.asarray(integrality, bool)
-    space = Space(box, _space.read_integrality(flags, len(box)), None)
+    _check_strategy(strategy)
+    space = _read_space(bounds, integrality)
     maxiter = 1000 if maxiter is None else checks.whole_number("maxiter", maxiter, 0)
     tolerances = checks.real_number("tol", tol), checks.real_number("atol", atol)
     call_back = None if callback is None else adapt_callback(callback, "convergence")
@@ -182,17 +219,21 @@ def differential_evolution(
         except StopIteration:
             return True
 
+    by_columns = bool(vectorized) and workers == 1
+    if vectorized and not by_columns:
+        message = "differential_evolution: the 'workers' keyword takes precedence over 'vectorized'"
+        warnings.warn(message, stacklevel=2)
+    settings = {"seed": number, "max_evals": budget}
+    options = {"batch_size": _batch_size(workers, len(population))}
     with open_workers(workers, func, args) as map_like:
-        by_columns = bool(vectorized) and workers == 1  # as in SciPy, workers take precedence
         objective = Objective(func, args, map_like, by_columns)
-        search = Search(objective, space, constraints, population, seed=number, max_evals=budget)
+        search = Search(objective, space, constraints, population, options=options, **settings)
         try:
             nit, message = _iterate(search, maxiter, tolerances, report)
-            jac = search.polish(polish if callable(polish) else None) if polish else None
+            polished = search.polish(polish if callable(polish) else None) if polish else {}
         except BaseException as error:
             vars(error)["pyhybrid_result"] = search.optimizer.result
             raise
     result = _state(search, nit, message, success=message == _CONVERGED)
-    if jac is not None:
-        result.jac = jac
+    result.update(polished)
     return result

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pyhybrid._inputs.checks import Flags, Floats, as_floats, show
-from pyhybrid._objective.returned import one_value
+from pyhybrid._inputs.checks import Floats, show
+from pyhybrid._objective.returned import as_numbers, one_value
 from pyhybrid._storage.portable import Portable
 from pyhybrid._workers import read_worker_count
 from pyhybrid._workers.processes import guard_worker
@@ -21,6 +21,10 @@ Call: TypeAlias = Portable[Callable[[Floats], object]]
 Map: TypeAlias = Callable[[list[Floats]], Iterable[object]]
 
 _call_in_worker: Call  # set only in a worker
+
+
+class ReturnedShapeError(RuntimeError, ValueError):
+    """SciPy raises a `RuntimeError` for such a value, and the rest of pyhybrid a `ValueError`."""
 
 
 def _value_or_error(call: Call, x: Floats) -> object:
@@ -44,12 +48,24 @@ def _with_args(func: Callable[..., Any], args: tuple[object, ...], x: Floats) ->
     return func(x, *args)
 
 
+def count_workers(workers: Any) -> int | None:
+    """How many points are evaluated at once, or None if `workers` does not show it."""
+    if workers is map:
+        return 1
+    if not (callable(workers) or hasattr(workers, "map")):
+        return read_worker_count(workers)
+    if hasattr(workers, "get_executor"):
+        return sum(workers.nthreads().values()) or None
+    pool = getattr(workers, "__self__", workers)  # of `pool.map`
+    return getattr(pool, "_max_workers", None) or getattr(pool, "_processes", None)
+
+
 @contextmanager
 def open_workers(workers: Any, func: Callable[..., Any], args: tuple[object, ...]) -> Iterator[Map]:
     """Give the function that scores points. Processes that this starts are gone when it ends."""
     call: Call = Portable(partial(_with_args, func, args) if args else func)
     if hasattr(workers, "get_executor"):  # a Dask client, whose own map gives futures
-        workers = workers.get_executor()
+        workers = workers.get_executor(pure=False)  # or equal points would share one task
     if callable(workers) or hasattr(workers, "map"):
         yield partial(getattr(workers, "map", workers), partial(_value_or_error, call))
     elif (count := read_worker_count(workers)) == 1:
@@ -64,47 +80,38 @@ def open_workers(workers: Any, func: Callable[..., Any], args: tuple[object, ...
             pool.shutdown(kill_workers=True)
 
 
-def _read_value(returned: object, is_feasible: bool) -> float:
-    if not isinstance(returned, Raised):
-        return returned if isinstance(returned, float) else one_value(returned)
-    if is_feasible:
+def _read_value(returned: object) -> float:
+    if isinstance(returned, float):
+        return returned
+    if isinstance(returned, Raised):
         raise returned.error
-    return np.nan
+    try:
+        return one_value(returned)
+    except ValueError:
+        raise ReturnedShapeError(
+            f"func(x, *args) must return a scalar value, but returned {show(returned)}"
+        ) from None
 
 
 @dataclass
 class Objective:
-    """SciPy spares `func` the infeasible points and we do not, so it may fail on those."""
+    """Gives the values of some points, one in each row."""
 
     func: Callable[..., Any]
     args: tuple[object, ...]
     map: Map
     vectorized: bool
 
-    def _one_by_one(self, points: Floats, is_feasible: Flags) -> Floats:
-        returned = self.map(list(points.copy()))
-        # Not `map`, which would end quietly on a StopIteration from `func`.
-        return np.array([_read_value(*pair) for pair in zip(returned, is_feasible, strict=True)])
-
-    def _by_columns(self, points: Floats) -> Floats:
+    def __call__(self, points: Floats) -> Floats:
+        if not self.vectorized:
+            # Not `map`, which would end quietly on a StopIteration from `func`.
+            returned = self.map(list(points.copy()))
+            return np.array([_read_value(it) for it, _ in zip(returned, points, strict=True)])
         returned = self.func(points.T.copy(), *self.args)
-        values = as_floats(returned)
+        values = as_numbers(returned)
         if values is None or values.size != len(points):
-            raise ValueError(
-                f"the vectorized func got shape {points.T.shape}, a point in each column, and must "
-                f"return {len(points)} values, but returned {show(returned)}"
+            raise ReturnedShapeError(
+                f"The vectorized function got shape {points.T.shape}, a point in each column, and "
+                f"must return {len(points)} values, but returned {show(returned)}"
             )
         return values.flatten()
-
-    def __call__(self, points: Floats, is_feasible: Flags) -> Floats:
-        if not self.vectorized:
-            return self._one_by_one(points, is_feasible)
-        try:
-            return self._by_columns(points)
-        except Exception:
-            if is_feasible.all():
-                raise
-        values = np.full(len(points), np.nan)
-        if is_feasible.any():
-            values[is_feasible] = self._by_columns(points[is_feasible])
-        return values

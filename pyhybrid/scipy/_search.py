@@ -12,10 +12,12 @@ from scipy.optimize import Bounds, NonlinearConstraint, OptimizeResult
 from pyhybrid import Optimizer
 from pyhybrid._inputs.checks import Flags, Floats, show
 from pyhybrid._inputs.space import Space
+from pyhybrid._native.registry import REJECTED
 from pyhybrid._objective.constraints import Constraint, Constraints, read_constraints
 from pyhybrid.scipy._objective import Objective
 
 _EQUALITY_TOL = 1e-6
+_SLSQP = {"method": "SLSQP", "jac": "3-point", "options": {"ftol": 1e-14, "maxiter": 200}}
 
 
 def _in_columns(fun: Callable[..., object], x: Floats, *args: object) -> object:
@@ -44,7 +46,12 @@ def _sized_constraints(given: object, x: Floats, vectorized: bool) -> Constraint
 
 
 class Search:
-    """Every evaluation goes through `score`, so the optimizer's count and best point are exact."""
+    """Every point goes through `score`, so the counts and the best point are exact.
+
+    Attributes:
+        tried: The number of points, by which iterations and the budget go.
+        nfev: How many of them `func` got. As in SciPy, it is spared the infeasible ones.
+    """
 
     def __init__(
         self,
@@ -67,28 +74,50 @@ class Search:
             constraint_tol=_EQUALITY_TOL,
             **settings,
         )
-        self.nfev = 0
+        self.tried = self.nfev = 0
         self._points: list[Floats] = []
         self._energies: list[Floats] = []
 
-    def _judge(self, points: Floats) -> tuple[Floats | None, Flags]:
-        """Return the points' constraint values, and whether each is feasible."""
+    def _judge(self, points: Floats) -> tuple[Floats | None, Flags, Flags]:
+        """Return the constraint values, and whether each point meets the inequalities, and all."""
         limits = self._constraints
-        if limits is None:
-            return None, np.ones(len(points), bool)
+        if limits is None or not limits.width:
+            return None, np.ones(len(points), bool), np.ones(len(points), bool)
         outputs: Iterable[Iterable[object]] = map(limits.call, points)
         if self._objective.vectorized:
             outputs = zip(*(_outputs_by_columns(it, points) for it in limits.parts), strict=True)
         rows = np.array([limits.row(list(each)) for each in outputs])
         g, h = np.hsplit(rows, [limits.inequalities])
-        return rows, (g <= 0).all(axis=1) & (abs(h) <= _EQUALITY_TOL).all(axis=1)
+        is_inside = (g <= 0).all(axis=1)
+        return rows, is_inside, is_inside & (abs(h) <= _EQUALITY_TOL).all(axis=1)
 
-    def score(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return the points' values, and their energies: the same, but inf where infeasible."""
-        rows, is_feasible = self._judge(points)
-        values = self._objective(points, is_feasible)
-        self.optimizer.tell(points, values, rows)
+    def _evaluate(self, points: Floats, is_feasible: Flags) -> Floats:
+        """`func` may fail at an infeasible point, as SciPy's search would never go there."""
         self.nfev += len(points)
+        try:
+            return self._objective(points)
+        except Exception:
+            if is_feasible.all():
+                raise
+        values = np.full(len(points), np.nan)
+        if is_feasible.any():
+            self.nfev += int(is_feasible.sum())
+            values[is_feasible] = self._objective(points[is_feasible])
+        return values
+
+    def score(self, points: Floats, spares: bool = True) -> tuple[Floats, Floats]:
+        """Return the points' values, and their energies: the same, but inf where infeasible.
+
+        If `spares`, `func` gets no point that breaks an inequality. It does get those that miss an
+        equality, as all but a few do.
+        """
+        rows, is_inside, is_feasible = self._judge(points)
+        is_wanted = is_inside | (not spares)
+        values = np.full(len(points), np.nan)
+        if is_wanted.any():
+            values[is_wanted] = self._evaluate(points[is_wanted], is_feasible[is_wanted])
+        self.optimizer.tell(points, np.where(is_wanted, values, REJECTED), rows)
+        self.tried += len(points)
         self._points.append(points)
         self._energies.append(np.where(is_feasible & (values == values), values, np.inf))
         return values, self._energies[-1]
@@ -109,19 +138,38 @@ class Search:
             for part, value in zip(parts, values, strict=True)
         ]
 
-    def polish(self, polisher: Callable[..., object] | None) -> Floats | None:
-        """Run a local method from the best point. Return its gradient if it ends on the best."""
+    def _step_inside(self, end: Floats, inside: Floats) -> None:
+        """A local method ends a little outside the limits. Score a feasible point close by."""
+        shares = np.append(0, np.geomspace(1e-15, 1e-2, 27))[:, np.newaxis]
+        line = self.space.nearest(end + shares * (inside - end))
+        first = np.flatnonzero(self._judge(line)[2])[:1]
+        if first.any():
+            self.score(line[first])
+
+    def polish(self, polisher: Callable[..., object] | None) -> dict[str, Any]:
+        """Run a local method from the best point, and return the fields that it gives a result."""
         best = self.optimizer.result
         is_integer = np.asarray(self.space.is_integer)
         if is_integer.all() or not np.isfinite(best.fun):
-            return None
+            return {}
+        is_users = polisher is not None
         parts = self._constraints.parts if self._constraints else []
-        polisher = polisher or partial(
-            scipy.optimize.minimize, method="SLSQP" if parts else "L-BFGS-B"
-        )
+        local = _SLSQP if parts else {"method": "L-BFGS-B"}
+        polisher = polisher or partial(scipy.optimize.minimize, **local)
+
+        # A local method steps across the limits, in SciPy's polish too, unless that is forbidden.
+        spares = any(part.keep_feasible is not None for part in parts)
+
+        gains: dict[bytes, float] = {}
 
         def value_at(x: Floats) -> float:
-            return float(self.score(self.space.nearest(x[None]))[0][0]) if all(x == x) else np.nan
+            if not all(x == x):
+                return np.nan
+            point = self.space.nearest(x)
+            (value,), (energy,) = self.score(point[np.newaxis], spares)
+            if is_users and energy < best.fun:
+                gains[point.tobytes()] = energy
+            return float(value)
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=r"scipy\.")
@@ -134,9 +182,18 @@ class Search:
                         lambda x, p=p: p.values(p.fun(x, *p.args)), p.lower, p.upper
                     )
                     for p in parts
+                    if np.isfinite([p.lower, p.upper]).any()
                 ],
             )
         if not isinstance(polished, OptimizeResult):
-            raise ValueError(f"polish must return an OptimizeResult, but gave {show(polished)}")
-        is_at_best = np.allclose(polished.x, self.optimizer.result.x)
-        return polished.get("jac") if is_at_best else None
+            raise ValueError(
+                "The result from a user defined polishing function must be an OptimizeResult, but "
+                f"polish gave {show(polished)}"
+            )
+        end = np.asarray(polished.x, float)
+        if parts and np.isfinite(end).all():
+            self._step_inside(end, best.x)
+        fields = {"jac": polished.jac} if "jac" in polished else {}
+        if end.tobytes() in gains:  # as in SciPy, the user's method has the last word
+            return fields | {"x": end, "fun": gains[end.tobytes()]}
+        return fields if np.allclose(end, self.optimizer.result.x) else {}

@@ -121,6 +121,71 @@ def test_vectorized_and_workers_give_the_same_run():
         assert run() == run(workers=pool) == run(workers=2, updating="deferred")
 
 
+def test_many_workers_are_kept_busy():
+    sizes = []
+
+    def spy(func, points):
+        sizes.append(len(points))
+        return map(func, points)
+
+    class Pool(ThreadPoolExecutor):
+        def map(self, func, points):
+            return spy(func, points)
+
+    settings = {"maxiter": 8, "popsize": 16, "polish": False, "tol": -1, "atol": -1, "rng": 1}
+    differential_evolution(rosen, [(-5, 5)] * 6, workers=spy, **settings)
+    assert set(sizes) == {96}
+    sizes.clear()
+    differential_evolution(rosen, [(-5, 5)] * 6, workers=Pool(32).map, **settings)
+    assert set(sizes) == {32}
+
+
+@pytest.mark.parametrize("keep_feasible", [False, True])
+def test_func_is_spared_the_infeasible_points(keep_feasible):
+    seen = []
+    result = differential_evolution(
+        lambda x: seen.append(x[0] + x[1]) or bowl(x),
+        BOX,
+        constraints=NonlinearConstraint(lambda x: x[0] + x[1], 0, 9, keep_feasible=keep_feasible),
+        polish=keep_feasible,
+        tol=1e-6,
+        rng=1,
+    )
+    assert (min(seen) >= 0, result.nfev) == (True, len(seen))
+    assert result.x == pytest.approx([1.75, -1.75], abs=0.02)
+
+
+def test_the_polish_ends_within_the_constraints():
+    disc = NonlinearConstraint(lambda x: x @ x, -np.inf, 1)
+    result = differential_evolution(lambda x: x[0] + x[1], BOX, constraints=disc, maxiter=2, rng=1)
+    assert result.x @ result.x <= 1
+    assert result.fun == pytest.approx(-math.sqrt(2), abs=1e-8)
+
+
+def test_an_equality_is_met():
+    line = LinearConstraint([1, 1], 0, 0)
+    result = differential_evolution(bowl, BOX, constraints=line, polish=False, rng=1)
+    assert result.x == pytest.approx([1.75, -1.75], abs=1e-3)
+
+
+def test_numpys_module_as_seed_draws_from_its_global_generator():
+    def run():
+        np.random.seed(5)  # noqa: NPY002
+        return differential_evolution(rosen, BOX, maxiter=0, polish=False, seed=np.random).fun
+
+    assert run() == run()
+
+
+@pytest.mark.parametrize("solve", BOTH)
+def test_errors_are_of_scipys_kinds(solve):
+    with pytest.raises(RuntimeError, match="must return a scalar"):
+        solve(lambda x: x, BOX)
+    with pytest.raises(ValueError):
+        solve(rosen, [(-3, 3), (3, 4, 5)])
+    with pytest.raises(ValueError, match="strategy"):
+        solve(rosen, BOX, strategy="best3bin")
+
+
 def test_vectorized_constraints_get_columns_too():
     widths = set()
 
