@@ -1,32 +1,29 @@
 """The one-call interface."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pyhybrid._inputs.keywords import RunKeywords, read_keywords, takes
+from pyhybrid._inputs.keywords import RunKeywords, Unpack, read_keywords, takes
 from pyhybrid._inputs.space import BoundsLike
 from pyhybrid._result import Result
 from pyhybrid._run.goal import GREATEST, LEAST
 from pyhybrid._run.loop import run_search
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
 
 @takes(RunKeywords)
-def minimize(
-    fun: Any, bounds: BoundsLike | None = None, **keywords: "Unpack[RunKeywords]"
-) -> Result:
+def minimize(fun: Any, bounds: BoundsLike | None = None, **keywords: Unpack[RunKeywords]) -> Result:
     """Find the least value of `fun` within `bounds`.
 
+    Most calls need only `fun`, `bounds` or `x0`, a budget such as `max_evals`, and a `seed`.
     With none of `max_evals`, `max_iter` and `max_time`, a run gets 10,000 x dim evaluations and
     a `patience` of 2,000 x dim.
 
     Args:
         fun: ``fun(x, *args)``, which returns a real number; NaN and +inf rank worst. It may keep or
             change `x`. A function from `pyhybrid.functions`, or one compiled with numba, ctypes or
-            cffi, is called straight from C.
+            cffi, is called straight from C. A `Command` runs a program.
         bounds: A (low, high) for each variable, or an object with `lb` and `ub`. With `x0`, a
-            limit may be None or infinite, and `bounds` may be left out.
+            limit may be None or infinite, and `bounds` may be left out. A dict names the
+            variables, each a pair, a `Real`, an `Integer` or a `Choice`; `fun` then gets a dict.
         **keywords
 
     Returns:
@@ -42,9 +39,7 @@ def minimize(
 
 
 @takes(RunKeywords)
-def maximize(
-    fun: Any, bounds: BoundsLike | None = None, **keywords: "Unpack[RunKeywords]"
-) -> Result:
+def maximize(fun: Any, bounds: BoundsLike | None = None, **keywords: Unpack[RunKeywords]) -> Result:
     """Find the greatest value of `fun` within `bounds`. The arguments are those of `minimize`.
 
     The target, the result and its history hold the objective's own values. NaN and -inf rank worst.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,7 @@ from pyhybrid._inputs.keywords import (
     STOPS,
     Params,
     SearchKeywords,
+    Unpack,
     check_keyword,
     read_keywords,
     takes,
@@ -28,9 +29,6 @@ from pyhybrid._storage import saved
 from pyhybrid._storage.files import read_path
 from pyhybrid._storage.portable import Portable
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
 
 class Optimizer:
     """Proposes points, and learns from the values that you tell it.
@@ -39,6 +37,7 @@ class Optimizer:
     be saved, pickled and copied at any moment.
 
     Args:
+        bounds: As in `minimize`. With a dict of named variables, points are dicts.
         maximize: Whether greater values are better.
         constraints: As in `minimize`. `tell` calls them on its points.
         inequalities: The number of values g <= 0 that you will compute and `tell` for each point.
@@ -58,7 +57,7 @@ class Optimizer:
         bounds: BoundsLike | None = None,
         *,
         maximize: bool = False,
-        **keywords: "Unpack[SearchKeywords]",
+        **keywords: Unpack[SearchKeywords],
     ) -> None:
         goal = GREATEST if checks.flag("maximize", maximize) else LEAST
         self._search = Search(bounds, read_keywords(Optimizer.__init__, keywords), goal)

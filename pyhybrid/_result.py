@@ -243,4 +243,6 @@ def fields_of(search: "Search", ended_by: BaseException | None = None) -> dict[s
 
 
 def result_of(search: "Search", ended_by: BaseException | None = None) -> Result:
-    return Result(**fields_of(search, ended_by))
+    result = Result.__new__(Result)  # a frozen dataclass's own `__init__` is slow
+    vars(result).update(fields_of(search, ended_by))
+    return result

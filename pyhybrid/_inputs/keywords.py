@@ -8,11 +8,22 @@ of `x0`, is checked by the code that uses the value.
 import inspect
 import math
 import os
+import sys
 import textwrap
 from collections.abc import Callable, Collection, Mapping
 from datetime import timedelta
 from types import SimpleNamespace
-from typing import Annotated, Any, Literal, NamedTuple, SupportsIndex, TypeAlias, TypedDict, TypeVar
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Literal,
+    NamedTuple,
+    SupportsIndex,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+)
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +31,13 @@ from numpy.typing import ArrayLike
 from pyhybrid._inputs.checks import flag, real_number, show, unknown_name, whole_number
 from pyhybrid._methods import DEFAULT_METHOD
 from pyhybrid._native.registry import MAX_CONSTRAINTS
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+elif TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack
+else:
+    Unpack = type  # it only has to take a subscript
 
 Seed: TypeAlias = (
     "SupportsIndex | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"

@@ -122,7 +122,8 @@ def explain_bounds(box: Floats) -> None:
 
 def require_finite(box: Floats, unless: str = "") -> None:
     """Raise for the first pair with an open side. `unless` continues "must be finite"."""
-    for j in np.flatnonzero(np.isinf(box).any(axis=1))[:1]:
+    if np.count_nonzero(is_open := np.isinf(box)):
+        j = int(is_open.any(axis=1).argmax())
         raise ValueError(f"bounds[{j}] must be finite{unless}, but is {tuple(box[j].tolist())}")
 
 

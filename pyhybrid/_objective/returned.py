@@ -6,6 +6,11 @@ import numpy as np
 
 from pyhybrid._inputs.checks import Floats, as_floats, show
 
+_SEVERAL = (
+    ". For several objectives use pyhybrid.pareto, and for the residuals of a fit use "
+    "pyhybrid.least_squares"
+)
+
 
 def _described(returned: object) -> str:
     return "None" if returned is None else f"the {type(returned).__name__} {show(returned)}"
@@ -32,6 +37,8 @@ def one_value(returned: Any) -> float:
     array = as_numbers(returned)
     is_pair = isinstance(returned, tuple) and len(returned) > 1
     hint = ". If it returns constraint values too, give their number as inequalities=" * is_pair
+    if array is not None and array.size > 1:
+        hint += _SEVERAL
     if array is None:
         raise TypeError(
             f"the objective must return a real number, but returned {_described(returned)}{hint}"
@@ -52,9 +59,10 @@ def many_values(returned: object, count: int) -> Floats:
             f"{_described(returned)}"
         )
     if array.size != count or array.squeeze().ndim > 1:
+        has_rows = array.ndim == 2 and count in array.shape
         raise ValueError(
             f"the vectorized objective got {count} points, one in each row, and must return "
-            f"{count} values, but returned shape {array.shape}"
+            f"{count} values, but returned shape {array.shape}{_SEVERAL * has_rows}"
         )
     return array.reshape(count)
 

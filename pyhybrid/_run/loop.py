@@ -15,11 +15,11 @@ from pyhybrid._objective.problem import SLICE_SECONDS, read_problem
 from pyhybrid._objective.sizes import Sizes
 from pyhybrid._run.goal import Goal
 from pyhybrid._run.search import Search
-from pyhybrid._storage.checkpoint import Checkpoint
 from pyhybrid._workers import Workers, calling_thread, read_workers
 from pyhybrid.functions import Function
 
 if TYPE_CHECKING:
+    from pyhybrid._storage.checkpoint import Checkpoint
     from pyhybrid._workers.task import Scores
 
 
@@ -42,6 +42,12 @@ class Evaluation(NamedTuple):
     status: str
     error: str | None
     seconds: float
+
+
+def _checkpoint(path: object) -> "Checkpoint":
+    from pyhybrid._storage.checkpoint import Checkpoint
+
+    return Checkpoint(path)
 
 
 class Run:
@@ -73,7 +79,7 @@ class Run:
             self.problem.set_sizes(self.search.sizes)
         self._workers = read_workers(settings.workers, self)
         self._is_alone = self._workers is None
-        self.checkpoint = None if settings.checkpoint is None else Checkpoint(settings.checkpoint)
+        self.checkpoint = None if settings.checkpoint is None else _checkpoint(settings.checkpoint)
         self.observers: list[Callable[[Evaluation], None]] = []
         self.watchers: list[Callable[[], None]] = []
         self._reported = 0
