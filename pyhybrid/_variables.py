@@ -58,7 +58,7 @@ class Real:
         if step is not None:
             if not 0 < step < math.inf:
                 raise ValueError(f"step of Real must be finite and above 0, but is {step!r}")
-            if step < 1e-12 * max(abs(low), abs(high) if high < math.inf else 0):
+            if step < 1e-14 * max(abs(low), abs(high) if high < math.inf else 0):
                 raise ValueError(f"{self!r} has a step that is lost in rounding; leave it out")
 
     def __repr__(self) -> str:

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pyhybrid._inputs.checks import Floats, real_number, show, unknown_name
+from pyhybrid._inputs.checks import Flags, Floats, real_number, show, unknown_name
 from pyhybrid._inputs.space import read_points
 from pyhybrid._native.handle import Handle
 from pyhybrid._native.registry import MAX_DIM
@@ -123,6 +123,15 @@ def _step(variable: Variable) -> float:
     return (variable.step or 0) if isinstance(variable, Real) else 0
 
 
+def _are_on_steps(values: Floats, variable: Variable, step: float) -> Flags:
+    low = _limits(variable)[0]
+    if isinstance(variable, Integer):
+        return np.asarray(values % step == low % step)
+    steps = (values / 2 - low / 2) / (step / 2)
+    slack = 1e-6 + 1e-15 * np.maximum(abs(values), abs(low)) / step
+    return np.asarray(abs(steps - np.round(steps)) <= slack)
+
+
 class Layout:
     """The kind of each variable, as the C library needs to know it."""
 
@@ -192,8 +201,7 @@ class Variables(Layout):
             low, high = _limits(kind)
             fits = (low <= column) & (column <= high) & np.isfinite(column)
             if step := _step(kind):
-                steps = (np.where(fits, column, low) - low) / step
-                fits &= abs(steps - np.round(steps)) <= (1e-6 if isinstance(kind, Real) else 0)
+                fits &= _are_on_steps(np.where(fits, column, low), kind, step)
             elif not isinstance(kind, Real):
                 fits &= column == np.round(column)
             if not fits.all():

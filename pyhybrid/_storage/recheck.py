@@ -11,6 +11,7 @@ import numpy as np
 
 from pyhybrid._inputs.checks import Floats, show
 from pyhybrid._native.handle import Handle
+from pyhybrid._workers.task import Scores, score
 
 if TYPE_CHECKING:
     from pyhybrid._run.loop import Evaluation, Run
@@ -104,6 +105,15 @@ def _described(point: _Stored, column: int, draws: Floats) -> str:
     return f"objective: one of its points had the value {was!r}, and now has {now}"
 
 
+def _draw(run: "Run", points: Floats, number: int) -> Scores:
+    if not run.problem.builtin:
+        return run.evaluate(points)
+    scores = score(run.problem, points, number)  # its noise follows the evaluation's number
+    if scores.raised:
+        raise scores.raised.error
+    return scores
+
+
 def _try(run: "Run", point: _Stored, floor: Floats | float, is_noisy: bool) -> _Trial:
     """Evaluate a point until its stored row lies within the scatter, or clearly does not."""
     known = np.isfinite(point.row)
@@ -112,8 +122,8 @@ def _try(run: "Run", point: _Stored, floor: Floats | float, is_noisy: bool) -> _
     slack[: point.outputs] += floor
     slack[point.outputs :] += _ROUNDING
     draws, trial = [], _Trial(None, False)
-    for _ in range(_MOST_DRAWS):
-        scores = run.evaluate(point.x[np.newaxis])
+    for number in range(_MOST_DRAWS):
+        scores = _draw(run, point.x[np.newaxis], number)
         row = _row(run, scores.values[0], scores.constraints[0])
         if not scores.errors and np.isfinite(row[known]).all():
             draws.append(np.where(known, row, 0))
@@ -143,10 +153,7 @@ def _try(run: "Run", point: _Stored, floor: Floats | float, is_noisy: bool) -> _
 
 def find_change(run: "Run", stored: Handle) -> str | None:
     """Say how the function of `run` differs from the one that `stored` was run on, if it does."""
-    builtin = run.problem.builtin
-    if run.search.sizes is None or (
-        builtin and builtin.info.noisy
-    ):  # whose noise is not drawn anew
+    if run.search.sizes is None:
         return None
     best, witness = _best(run, stored), _witness(run, stored)
     is_noisy = stored.is_noisy or stored.met_noise

@@ -175,6 +175,14 @@ def test_a_noisy_objective_resumes_unless_it_has_moved_beyond_its_scatter(tmp_pa
         assert refuses(path, "objective", lambda x: noise(rng, bowl(x) + 999), seed=seed)
 
 
+def test_a_noisy_built_in_function_resumes(path):
+    name = next(it for it in pyhybrid.functions.names() if pyhybrid.functions.info(it).noisy)
+    f, other = (pyhybrid.functions.get(name, 3, shift=it, box=(-9, 9)) for it in (1, 2))
+    for _ in range(2):
+        pyhybrid.minimize(f, f.bounds, checkpoint=path, **QUICK)
+    assert refuses(path, "differs in its objective", other, f.bounds)
+
+
 def test_a_point_that_now_fails(path):
     pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
     assert refuses(path, "now fails with ZeroDivisionError", lambda x: 1 / 0, on_error="skip")
