@@ -14,9 +14,7 @@ static void lend_rows(ph_scheduler *scheduler, ph_slot *slot, ph_batch *batch, s
 {
     const ph_box *box = &scheduler->context->box;
     double *points = batch->x + batch->count * box->stride;
-    if (slot->rows.count == 0)
-        slot->rows.count = slot->solver->ask(&slot->state, slot->rows.x);
-    assert(slot->rows.count <= slot->capacity);
+    ph_open_generation(slot);
     slot->lent_at = batch->count;
     slot->lent = ph_min_size(slot->rows.count - slot->returned, limit - batch->count);
     memcpy(points, slot->rows.x + slot->returned * box->stride,
@@ -58,35 +56,17 @@ void ph_scheduler_ask(ph_scheduler *scheduler, ph_batch *batch)
     assert(batch->count <= scheduler->capacity);
 }
 
-static void take_back_rows(ph_scheduler *scheduler, ph_slot *slot, const ph_batch *batch)
+void ph_scheduler_tell(ph_scheduler *scheduler, const ph_batch *told)
 {
-    const size_t m = ph_constraint_count(scheduler->context);
-    const size_t from = slot->lent_at, to = slot->returned, bytes = slot->lent * sizeof(double);
-    memcpy(slot->rows.key + to, batch->key + from, bytes);
-    memcpy(slot->rows.value + to, batch->value + from, bytes);
-    memcpy(slot->rows.constraints + to * m, batch->constraints + from * m, m * bytes);
-    if (slot->spent == 0)
-        slot->first_key = batch->key[from];
-    for (size_t row = from; row < from + slot->lent; row++)
-        slot->best_key = ph_lesser(batch->key[row], slot->best_key);
-    slot->spent += (double)slot->lent;
-    scheduler->accounts[slot->rule].spent += (double)slot->lent;
-    slot->returned += slot->lent;
-    slot->lent = slot->lent_at = 0;
-}
-
-void ph_scheduler_tell(ph_scheduler *scheduler, const ph_batch *batch)
-{
-    ph_archive_add(&scheduler->archive, batch, 0, batch->count);
+    const ph_batch batch = ph_screen_failures(scheduler, told, 0, told->count);
+    ph_archive_add(&scheduler->archive, &batch, 0, batch.count);
     for (ph_slot *slot = scheduler->slots; slot < scheduler->slots + PH_SLOT_COUNT; slot++) {
-        if (slot->lent == 0)
+        const size_t from = slot->lent_at, count = slot->lent;
+        slot->lent = slot->lent_at = 0;
+        if (count == 0 || from + count > batch.count)
             continue;
-        take_back_rows(scheduler, slot, batch);
-        if (slot->returned < slot->rows.count)
-            continue;
-        const bool is_over = slot->solver->tell(&slot->state, &slot->rows, ph_record(scheduler));
-        slot->rows.count = slot->returned = 0;
-        if (is_over || ph_is_redundant(scheduler, slot))
-            ph_close_run(scheduler, slot);
+        scheduler->accounts[slot->rule].spent += (double)count;
+        ph_note_spending(scheduler, slot, &batch, from, count);
+        ph_return_rows(scheduler, slot, slot->returned, &batch, from, count);
     }
 }

@@ -12,14 +12,14 @@
 
 static const double *any_optimum(ph_scheduler *scheduler)
 {
-    const ph_elite *optima = &scheduler->optima;
+    const ph_elite *optima = &scheduler->optima.points;
     return ph_elite_point(optima, ph_rng_below(&scheduler->context->rng, optima->count));
 }
 
 /* Optima often lie at regular distances. */
 static void hop_by_difference(ph_scheduler *scheduler, double *x)
 {
-    const ph_elite *optima = &scheduler->optima;
+    const ph_elite *optima = &scheduler->optima.points;
     ph_rng *rng = &scheduler->context->rng;
     const size_t from = ph_rng_below(rng, optima->count),
                  to = ph_rng_other(rng, optima->count, from);
@@ -85,12 +85,13 @@ void ph_plan_hop(ph_scheduler *scheduler, ph_plan *plan)
     static void (*const by_optima[])(ph_scheduler *, double *) = {
         hop_by_difference, hop_by_difference, hop_to_mean, hop_by_segment};
     const ph_box *box = &scheduler->context->box;
-    ph_slot *slot = &scheduler->slots[ph_slot_index(scheduler, PH_START_HOP)];
+    ph_slot *slot = &scheduler->slots[scheduler->starting];
     double *x = memmove(scheduler->point, plan->x, box->stride * sizeof *x);
     const double *factor = NULL;
-    if (scheduler->optima.count >= LEAST_OPTIMA && ph_by_chance(scheduler, ph_tuned.hop_by_optima))
+    if (scheduler->optima.points.count >= LEAST_OPTIMA &&
+        ph_by_chance(scheduler, ph_tuned.hop_by_optima))
         by_optima[ph_rng_below(&scheduler->context->rng, 4)](scheduler, x);
-    else if (!box->integers && slot->solver->hessian_factor &&
+    else if (!box->integers && slot->runs > 1 && slot->solver->hessian_factor &&
              ph_by_chance(scheduler, ph_tuned.hop_in_shape) &&
              (factor = slot->solver->hessian_factor(&slot->state)))
         hop_in_shape(scheduler, factor, x);

@@ -3,15 +3,6 @@
 
 #define ROUGH_SETTLED                                                                              \
     0.4 /* above this roughness, a descent may stop in a dent beside the optimum */
-#define SAME_OPTIMUM 3e-3 /* in widths */
-
-static bool is_within(const ph_box *box, const double *a, const double *b, double radius)
-{
-    for (size_t j = 0; j < box->dim; j++)
-        if (!(fabs(a[j] - b[j]) <= radius * box->width[j]))
-            return false;
-    return true;
-}
 
 bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot)
 {
@@ -27,7 +18,7 @@ bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot)
     const double *best =
         ph_problem_point(&slot->problem, ph_record_point(scheduler), scheduler->point);
     const double *centre = ph_problem_point(&slot->problem, report.x, scheduler->work);
-    return is_within(box, centre, best, 5 * report.radius);
+    return ph_is_within(box, centre, best, 5 * report.radius);
 }
 
 static void settle_account(ph_scheduler *scheduler, const ph_slot *slot)
@@ -55,16 +46,6 @@ static void note_roughness(ph_scheduler *scheduler, double roughness)
                                    (roughness - scheduler->traits.roughness);
 }
 
-static void note_optimum(ph_scheduler *scheduler, const ph_report *report)
-{
-    ph_elite *optima = &scheduler->optima;
-    for (size_t k = 0; k < optima->count; k++)
-        if (is_within(optima->box, report->x, ph_elite_point(optima, k), SAME_OPTIMUM))
-            return;
-    if (optima->count < PH_ELITE_SIZE || report->key < optima->keys[PH_ELITE_SIZE - 1])
-        ph_elite_insert(optima, report->x, report->key);
-}
-
 static void note_polish(ph_scheduler *scheduler, const ph_slot *slot, const ph_report *report)
 {
     ph_polish *polish = &scheduler->polish;
@@ -88,8 +69,6 @@ static void learn_from_descent(ph_scheduler *scheduler, const ph_slot *slot,
 {
     if (!isnan(report->roughness))
         note_roughness(scheduler, report->roughness);
-    if (report->x && report->key < PH_KEY_INFEASIBLE)
-        note_optimum(scheduler, report);
     if (slot->rule == PH_START_POLISH || slot->best_key <= ph_record(scheduler))
         note_polish(scheduler, slot, report);
     /* Descents and the lattice search take turns for as long as they gain. */
@@ -106,6 +85,7 @@ void ph_close_run(ph_scheduler *scheduler, ph_slot *slot)
     const ph_report report = ph_slot_report(scheduler, slot);
     slot->is_running = false;
     settle_account(scheduler, slot);
+    ph_note_optimum(scheduler, slot, &report);
     if (rule->is_descent)
         learn_from_descent(scheduler, slot, &report);
     if (report.lead)

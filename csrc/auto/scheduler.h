@@ -8,7 +8,9 @@
  *   turns.c     which run comes next, by the shares of shares.c
  *   slots.c     holds the runs
  *   batches.c   turns their generations into batches
- *   outcomes.c  learns from each run that ends
+ *   tickets.c   or into single points, for workers that never wait
+ *   failures.c  finds the values that only mark a failure
+ *   outcomes.c  learns from each run that ends, with optima.c
  */
 #ifndef PH_SCHEDULER_H
 #define PH_SCHEDULER_H
@@ -26,13 +28,21 @@ typedef struct ph_slot {
     size_t capacity; /* 0 if the solver is switched off, or cannot work on this problem */
     ph_problem problem;
 
+    uint64_t runs, generations; /* so far */
     bool is_running;
-    size_t rule; /* by which it started */
+    bool is_urgent;   /* it is a short run that was queued or due, and goes before all others */
+    bool is_separate; /* it did not start at the best point */
+    size_t rule;      /* by which it started */
+    double *best_point;
     double spent, first_key, best_key, record_before;
     double slice_start, slice_record, largest_gain;
     ph_batch rows;
-    size_t returned;      /* rows that have their scores */
-    size_t lent, lent_at; /* rows in the open batch, and where */
+    uint8_t *is_back;      /* for each row: it has its scores */
+    size_t returned;       /* the first row that has none */
+    size_t lent, lent_at;  /* rows in the open batch, and where */
+    size_t handed;         /* rows that went out as single points, from the last */
+    uint64_t stand_ins;    /* that were given for this generation */
+    double out, handed_at; /* single points that are out, and the archive's count at the last */
 
     union {
         unsigned char bytes[PH_SOLVER_BYTES];
@@ -63,7 +73,7 @@ typedef enum {
 /* A way to start a run. */
 typedef struct ph_rule {
     ph_solver_id solver;
-    size_t slot; /* which of the solver's */
+    size_t slot; /* which of the solver's; a short run takes any free one from there on */
     /* Changes what it wants in `plan`, which arrives with the queued point if there is one, else
      * with a random point for a global rule and the best point for any other. May be NULL. */
     void (*plan)(ph_scheduler *scheduler, ph_plan *plan);
@@ -103,6 +113,19 @@ typedef struct ph_calibration {
     bool is_due;
 } ph_calibration;
 
+/* The values so far, for telling those that mark a failure. */
+typedef struct ph_value_range {
+    double lowest, second, highest; /* `second` is the highest but one */
+    double mark;                    /* or NaN */
+} ph_value_range;
+
+/* Where descents have ended, and other runs that converged. The arrays go by the points' rows. */
+typedef struct ph_optimum_list {
+    ph_elite points;
+    uint64_t hits[PH_ELITE_SIZE];
+    uint8_t is_confirmed[PH_ELITE_SIZE]; /* a run has converged there */
+} ph_optimum_list;
+
 /* A run that goes before those that have shares. */
 typedef struct ph_queue {
     size_t rule; /* or PH_NO_RULE */
@@ -120,17 +143,21 @@ struct ph_scheduler {
 
     ph_archive archive;
     ph_traits traits;
-    ph_elite optima; /* where descents have ended */
+    ph_value_range range;
+    ph_optimum_list optima;
     ph_account accounts[PH_MOST_RULES];
     ph_polish polish;
     ph_calibration calibration;
     ph_queue queue;
+    size_t starting;       /* the slot whose run is being planned */
     size_t lead;           /* the slot whose run has the turn */
     double idle_places;    /* in groups of workers, so far */
+    double workers;        /* about how many single points are out at once */
     double hop_reach;      /* in widths: about the distance to the next optimum */
     bool is_shaped_hop;    /* the last hop went by `hop_reach` */
     double lattice_record; /* the record that the lattice search last began from */
     double *point, *work;  /* scratch: the point of a start, and a row for any use */
+    double *screened_keys, *screened_values; /* scratch, for a batch */
 
     ph_slot slots[PH_SLOT_COUNT];
 };
@@ -140,15 +167,40 @@ void ph_configure_slots(ph_scheduler *scheduler, const bool *is_wanted, bool use
 void ph_describe_slots(ph_scheduler *scheduler, ph_layout *layout);
 /* Where the slot's run stands. Its point is in the box's own scale, and lasts as `work` does. */
 ph_report ph_slot_report(ph_scheduler *scheduler, const ph_slot *slot);
+/* Asks the run for a generation, unless it has one open. */
+void ph_open_generation(ph_slot *slot);
+/* Counts rows of a batch as the run's own. */
+void ph_note_spending(ph_scheduler *scheduler, ph_slot *slot, const ph_batch *batch, size_t from,
+                      size_t count);
+/* Gives the scores of rows of a batch to the generation's, from `row` on. The last finishes it. */
+void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph_batch *batch,
+                    size_t from, size_t count);
+void ph_finish_generation(ph_scheduler *scheduler, ph_slot *slot);
+
+/* failures.c: some rows of a batch, with each mark of a failure made PH_KEY_WORST. */
+ph_batch ph_screen_failures(ph_scheduler *scheduler, const ph_batch *batch, size_t first,
+                            size_t count);
+
+/* tickets.c */
+uint64_t ph_scheduler_ask_one(ph_scheduler *scheduler, double *x, uint8_t *member, size_t out);
+void ph_scheduler_tell_one(ph_scheduler *scheduler, uint64_t ticket, const ph_batch *batch,
+                           size_t from);
 
 /* batches.c */
 void ph_scheduler_ask(ph_scheduler *scheduler, ph_batch *batch);
 void ph_scheduler_tell(ph_scheduler *scheduler, const ph_batch *batch);
 
-/* turns.c: each returns a slot with a run. */
+/* turns.c: each that returns a slot has a run in it. */
+/* A run that is in the rule's slot goes on, on the rule's account. Else one starts. */
+ph_slot *ph_give_turn(ph_scheduler *scheduler, ph_rule_id id, const double *point);
+/* Starts a run that goes before those with shares, if one is due. Else NULL. */
+ph_slot *ph_choose_urgent(ph_scheduler *scheduler);
+bool ph_lead_keeps_turn(ph_scheduler *scheduler);
 ph_slot *ph_choose_lead(ph_scheduler *scheduler);
 /* NULL if every slot that could help has rows in the batch already. */
 ph_slot *ph_choose_filler(ph_scheduler *scheduler);
+/* `point` is copied, and may be NULL. */
+void ph_queue_run(ph_scheduler *scheduler, ph_rule_id id, const double *point);
 
 /* shares.c */
 bool ph_can_start(const ph_scheduler *scheduler, ph_rule_id id);
@@ -158,7 +210,8 @@ double ph_share_of(const ph_scheduler *scheduler, ph_rule_id id);
 double ph_rank_factor(const ph_scheduler *scheduler, ph_rule_id id);
 /* Of the rules that `admits`, or of all if that is NULL, the one that is furthest behind its share.
  * PH_START_SAMPLE if none can run. */
-ph_rule_id ph_most_due(const ph_scheduler *scheduler, bool (*admits)(const ph_rule *rule));
+ph_rule_id ph_most_due(const ph_scheduler *scheduler,
+                       bool (*admits)(const ph_scheduler *scheduler, ph_rule_id id));
 
 /* starts.c and hops.c */
 void ph_configure_rules(ph_scheduler *scheduler);
@@ -176,12 +229,25 @@ void ph_continue_opening(ph_scheduler *scheduler, const ph_slot *ended);
 bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot);
 void ph_close_run(ph_scheduler *scheduler, ph_slot *slot);
 
-/* turns.c. `point` is copied, and may be NULL. */
-void ph_queue_run(ph_scheduler *scheduler, ph_rule_id id, const double *point);
+/* optima.c */
+void ph_describe_optima(ph_optimum_list *optima, ph_layout *layout);
+/* Whether two points have the same whole numbers, and the others within `radius` widths. */
+bool ph_is_within(const ph_box *box, const double *a, const double *b, double radius);
+void ph_note_optimum(ph_scheduler *scheduler, const ph_slot *slot, const ph_report *report);
+/* The key that the slot's run must hope to beat, if it is to go on. */
+double ph_rival_of(const ph_scheduler *scheduler, const ph_slot *slot);
+bool ph_show_optimum(const ph_scheduler *scheduler, size_t index, const double **x, double *key,
+                     uint64_t *hits);
 
 static inline size_t ph_slot_index(const ph_scheduler *scheduler, size_t rule)
 {
-    return scheduler->first_slot[scheduler->rules[rule].solver] + scheduler->rules[rule].slot;
+    const ph_rule *row = &scheduler->rules[rule];
+    const ph_slot *slots = scheduler->slots;
+    size_t k = scheduler->first_slot[row->solver] + row->slot;
+    while (row->is_short && slots[k].is_running && k + 1 < PH_SLOT_COUNT &&
+           slots[k + 1].solver_id == row->solver && slots[k + 1].capacity > 0)
+        k++;
+    return k;
 }
 
 /* The best key so far, and its point. */

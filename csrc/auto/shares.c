@@ -58,13 +58,14 @@ static double charge_of(const ph_scheduler *scheduler, ph_rule_id id)
                          : ph_tuned.foresight * expected_cost(scheduler, id));
 }
 
-ph_rule_id ph_most_due(const ph_scheduler *scheduler, bool (*admits)(const ph_rule *rule))
+ph_rule_id ph_most_due(const ph_scheduler *scheduler,
+                       bool (*admits)(const ph_scheduler *scheduler, ph_rule_id id))
 {
     ph_rule_id due = PH_START_SAMPLE;
     double earliest = INFINITY;
     for (size_t k = 0; k < scheduler->rule_count; k++) {
         const ph_rule_id id = (ph_rule_id)k;
-        if ((admits && !admits(&scheduler->rules[id])) ||
+        if (!scheduler->rules[id].weight || (admits && !admits(scheduler, id)) ||
             scheduler->slots[ph_slot_index(scheduler, id)].lent)
             continue;
         const double weight = weight_of(scheduler, id);

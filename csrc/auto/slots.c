@@ -4,6 +4,8 @@
 #include "auto/scheduler.h"
 #include "base/log_scale.h"
 
+#define MOST_SPARE_DIM 100 /* beyond this, a solver holds two runs at the most */
+
 #define ROW(id, solver, name, slots, summary) [id] = {&solver, slots},
 
 static const struct {
@@ -27,7 +29,8 @@ void ph_configure_slots(ph_scheduler *scheduler, const bool *is_wanted, bool use
             slot->solver_id = (ph_solver_id)id;
             slot->problem = problem;
             assert(slot->solver->state_size <= sizeof slot->state);
-            if (is_wanted[id] && slot->solver->state_size <= sizeof slot->state)
+            const bool is_spare = k >= 2 && scheduler->context->box.dim > MOST_SPARE_DIM;
+            if (is_wanted[id] && !is_spare && slot->solver->state_size <= sizeof slot->state)
                 slot->capacity = slot->solver->configure(&slot->state, &slot->problem);
             largest = ph_max_size(largest, slot->capacity);
         }
@@ -40,7 +43,16 @@ static void describe_slot(ph_scheduler *scheduler, ph_slot *slot, ph_layout *lay
 {
     const size_t m = ph_constraint_count(scheduler->context), room = slot->capacity;
     ph_batch *rows = &slot->rows;
+    ph_describe_word(layout, "slot.runs", &slot->runs);
+    /* A slot that has never run holds nothing that is worth saving. */
+    if (slot->runs == 0 && (layout->pass == PH_LAYOUT_SAVE || layout->pass == PH_LAYOUT_LOAD))
+        return;
+    ph_describe_word(layout, "slot.generations", &slot->generations);
     ph_describe_flag(layout, "slot.running", &slot->is_running);
+    ph_describe_flag(layout, "slot.urgent", &slot->is_urgent);
+    ph_describe_flag(layout, "slot.separate", &slot->is_separate);
+    ph_describe_points(layout, "slot.best_point", &slot->best_point, &scheduler->context->box, 1,
+                       1);
     ph_describe_flag(layout, "slot.logarithmic", &slot->problem.is_logarithmic);
     ph_describe_count(layout, "slot.rule", &slot->rule, 0, scheduler->rule_count - 1);
     ph_describe_real(layout, "slot.spent", &slot->spent);
@@ -55,11 +67,16 @@ static void describe_slot(ph_scheduler *scheduler, ph_slot *slot, ph_layout *lay
     ph_describe_count(layout, "slot.lent", &slot->lent, 0,
                       ph_min_size(rows->count - slot->returned, scheduler->capacity));
     ph_describe_count(layout, "slot.lent_at", &slot->lent_at, 0, scheduler->capacity - slot->lent);
+    ph_describe_count(layout, "slot.handed", &slot->handed, 0, rows->count);
+    ph_describe_word(layout, "slot.stand_ins", &slot->stand_ins);
+    ph_describe_real(layout, "slot.out", &slot->out);
+    ph_describe_real(layout, "slot.handed_at", &slot->handed_at);
+    ph_describe_bytes(layout, "slot.back", &slot->is_back, room, 2);
     ph_describe_points(layout, "slot.x", &rows->x, &scheduler->context->box, room, rows->count);
-    ph_describe_some_reals(layout, "slot.key", &rows->key, room, slot->returned);
-    ph_describe_some_reals(layout, "slot.value", &rows->value, room, slot->returned);
+    ph_describe_some_reals(layout, "slot.key", &rows->key, room, rows->count);
+    ph_describe_some_reals(layout, "slot.value", &rows->value, room, rows->count);
     ph_describe_some_reals(layout, "slot.constraints", &rows->constraints, room * m,
-                           slot->returned * m);
+                           rows->count * m);
     slot->solver->describe(&slot->state, layout);
 }
 
@@ -88,4 +105,58 @@ ph_report ph_slot_report(ph_scheduler *scheduler, const ph_slot *slot)
         report.lead = scheduler->point;
     }
     return report;
+}
+
+void ph_open_generation(ph_slot *slot)
+{
+    if (slot->rows.count > 0)
+        return;
+    slot->rows.count = slot->solver->ask(&slot->state, slot->rows.x);
+    assert(slot->rows.count <= slot->capacity);
+    memset(slot->is_back, 0, slot->rows.count);
+    slot->returned = slot->handed = 0;
+    slot->stand_ins = 0;
+    slot->generations++;
+}
+
+void ph_note_spending(ph_scheduler *scheduler, ph_slot *slot, const ph_batch *batch, size_t from,
+                      size_t count)
+{
+    const size_t stride = scheduler->context->box.stride;
+    size_t best = SIZE_MAX;
+    for (size_t row = from; row < from + count; row++)
+        if (batch->key[row] < slot->best_key)
+            slot->best_key = batch->key[best = row];
+    if (best != SIZE_MAX)
+        memcpy(slot->best_point, batch->x + best * stride, stride * sizeof(double));
+    if (slot->spent == 0)
+        slot->first_key = batch->key[from];
+    slot->spent += (double)count;
+}
+
+void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph_batch *batch,
+                    size_t from, size_t count)
+{
+    const size_t m = ph_constraint_count(scheduler->context), bytes = count * sizeof(double);
+    assert(row + count <= slot->capacity);
+    memcpy(slot->rows.key + row, batch->key + from, bytes);
+    memcpy(slot->rows.value + row, batch->value + from, bytes);
+    if (m > 0)
+        memcpy(slot->rows.constraints + row * m, batch->constraints + from * m, m * bytes);
+    memset(slot->is_back + row, 1, count);
+    if (row == slot->returned)
+        slot->returned += count;
+    while (slot->returned < slot->rows.count && slot->is_back[slot->returned])
+        slot->returned++;
+    if (slot->returned >= slot->rows.count)
+        ph_finish_generation(scheduler, slot);
+}
+
+void ph_finish_generation(ph_scheduler *scheduler, ph_slot *slot)
+{
+    const bool is_over =
+        slot->solver->tell(&slot->state, &slot->rows, ph_rival_of(scheduler, slot));
+    slot->rows.count = slot->returned = slot->handed = 0;
+    if (is_over || ph_is_redundant(scheduler, slot))
+        ph_close_run(scheduler, slot);
 }

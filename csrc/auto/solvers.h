@@ -9,7 +9,7 @@
 /* X(id, solver, name, runs that it can hold side by side, the option's summary) */
 /* clang-format off */
 #define PH_SOLVERS(X) \
-    X(PH_SQP, ph_solver_sqp, "sqp", 1, "Use the gradient search (SQP).") \
+    X(PH_SQP, ph_solver_sqp, "sqp", 4, "Use the gradient search (SQP).") \
     X(PH_COORDINATE, ph_solver_brent_step, "coordinate", 1, "Use the coordinate search.") \
     X(PH_LATTICE, ph_solver_integer_newton, "lattice", 1, "Use Newton steps on whole numbers.") \
     X(PH_CMAES, ph_solver_cmaes, "cmaes", 2, "Use CMA-ES.") \

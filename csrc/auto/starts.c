@@ -31,7 +31,7 @@ static double if_constrained(const ph_scheduler *scheduler, double factor)
 static double average_optima(const ph_scheduler *scheduler, double *x)
 {
     const ph_box *box = &scheduler->context->box;
-    const ph_elite *optima = &scheduler->optima;
+    const ph_elite *optima = &scheduler->optima.points;
     const size_t count = ph_min_size(optima->count, AVERAGED_OPTIMA);
     double squares = 0;
     for (size_t j = 0; j < box->dim; j++) {
@@ -70,7 +70,7 @@ static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
     keep_off_faces(scheduler);
     if (!can_build_on_best(scheduler))
         return;
-    if (scheduler->optima.count >= AVERAGED_OPTIMA / 2 &&
+    if (scheduler->optima.points.count >= AVERAGED_OPTIMA / 2 &&
         ph_by_chance(scheduler, ph_tuned.wide_amid_optima))
         plan->radius = ph_lesser(average_optima(scheduler, scheduler->point), plan->radius);
     else if (ph_by_chance(scheduler, ph_tuned.wide_at_best))
@@ -359,19 +359,24 @@ void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
     const ph_rule *rule = &scheduler->rules[id];
     ph_slot *slot = &scheduler->slots[ph_slot_index(scheduler, id)];
     assert(slot->capacity > 0);
+    scheduler->starting = (size_t)(slot - scheduler->slots);
+    slot->runs++;
     slot->is_running = true;
+    slot->is_urgent = false;
     slot->problem.is_logarithmic = takes_logarithms(scheduler, id, point != NULL);
     slot->rule = id;
-    slot->spent = slot->slice_start = slot->largest_gain = 0;
+    slot->out = slot->spent = slot->slice_start = slot->largest_gain = 0;
     slot->first_key = slot->best_key = PH_KEY_WORST;
     slot->record_before = ph_record(scheduler);
-    slot->rows.count = slot->returned = slot->lent = 0;
+    slot->rows.count = slot->returned = slot->lent = slot->handed = 0;
 
-    ph_plan plan = {.x = rule->is_global || point ? scheduler->point : ph_record_point(scheduler),
-                    .radius = ph_tuned.first_radius,
-                    .evaluations = ph_evaluations_to_plan(context),
-                    .size = scheduler->least_size,
-                    .final_size = scheduler->least_size};
+    ph_plan plan = {
+        .x = rule->is_global || point ? scheduler->point : ph_record_point(scheduler),
+        .radius = ph_tuned.first_radius,
+        .evaluations = ph_evaluations_to_plan(context),
+        .size = ph_max_size(scheduler->least_size,
+                            (size_t)ph_clamp(ph_tuned.worker_share * scheduler->workers, 0, 1e6)),
+        .final_size = scheduler->least_size};
     if (point) {
         memmove(scheduler->point, point, context->box.stride * sizeof *point);
     } else if (rule->is_global) {
@@ -382,6 +387,7 @@ void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
     if (rule->plan)
         rule->plan(scheduler, &plan);
     plan.key = plan.x == ph_record_point(scheduler) ? ph_record(scheduler) : NAN;
+    slot->is_separate = isnan(plan.key);
     plan.x = ph_problem_point(&slot->problem, plan.x, scheduler->point);
     slot->solver->start(&slot->state, &plan);
 }

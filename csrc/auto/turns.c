@@ -13,14 +13,15 @@ void ph_queue_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
         memmove(queue->point, point, scheduler->context->box.stride * sizeof *point);
 }
 
-/* A run that is in the rule's slot goes on, on the rule's account. */
-static ph_slot *give_turn(ph_scheduler *scheduler, ph_rule_id id, const double *point)
+ph_slot *ph_give_turn(ph_scheduler *scheduler, ph_rule_id id, const double *point)
 {
     ph_slot *slot = &scheduler->slots[ph_slot_index(scheduler, id)];
-    if (!slot->is_running)
+    /* A short run that finds no free slot displaces the last one. */
+    if (!slot->is_running || scheduler->rules[id].is_short)
         ph_begin_run(scheduler, id, point);
     slot->rule = id;
-    slot->slice_record = ph_record(scheduler);
+    if (slot != &scheduler->slots[scheduler->lead] || slot->spent == slot->slice_start)
+        slot->slice_record = ph_record(scheduler);
     return slot;
 }
 
@@ -51,7 +52,7 @@ static bool is_calibration_due(const ph_scheduler *scheduler)
            !(queued < scheduler->rule_count && scheduler->rules[queued].is_coarse);
 }
 
-static bool keeps_turn(ph_scheduler *scheduler)
+bool ph_lead_keeps_turn(ph_scheduler *scheduler)
 {
     ph_slot *slot = &scheduler->slots[scheduler->lead];
     const double slice = ph_greater(ph_tuned.slice * ph_dimension(scheduler),
@@ -74,8 +75,27 @@ static ph_slot *take_from_queue(ph_scheduler *scheduler)
     const ph_rule_id id = (ph_rule_id)queue->rule;
     queue->rule = PH_NO_RULE;
     return ph_can_start(scheduler, id)
-               ? give_turn(scheduler, id, queue->has_point ? queue->point : NULL)
+               ? ph_give_turn(scheduler, id, queue->has_point ? queue->point : NULL)
                : NULL;
+}
+
+static ph_slot *find_urgent(ph_scheduler *scheduler)
+{
+    if (is_calibration_due(scheduler))
+        return ph_give_turn(scheduler, PH_START_PRECISION, NULL);
+    const bool polishes = is_polish_due(scheduler);
+    const bool comes_first =
+        polishes && scheduler->polish.is_urgent && scheduler->queue.rule != PH_START_SAMPLE;
+    ph_slot *slot = comes_first ? NULL : take_from_queue(scheduler);
+    return slot || !polishes ? slot : ph_give_turn(scheduler, PH_START_POLISH, NULL);
+}
+
+ph_slot *ph_choose_urgent(ph_scheduler *scheduler)
+{
+    ph_slot *slot = find_urgent(scheduler);
+    if (slot)
+        slot->is_urgent = scheduler->rules[slot->rule].is_short;
+    return slot;
 }
 
 ph_slot *ph_choose_lead(ph_scheduler *scheduler)
@@ -84,28 +104,28 @@ ph_slot *ph_choose_lead(ph_scheduler *scheduler)
     for (; slot < scheduler->slots + PH_SLOT_COUNT; slot++)
         if (slot->is_running && scheduler->rules[slot->rule].is_short)
             return slot;
-    if (is_calibration_due(scheduler))
-        return give_turn(scheduler, PH_START_PRECISION, NULL);
-    const bool polishes = is_polish_due(scheduler);
-    const bool is_urgent =
-        polishes && scheduler->polish.is_urgent && scheduler->queue.rule != PH_START_SAMPLE;
-    if (!is_urgent && (slot = take_from_queue(scheduler)))
+    if ((slot = ph_choose_urgent(scheduler)))
         return slot;
-    if (polishes)
-        return give_turn(scheduler, PH_START_POLISH, NULL);
-    if (!keeps_turn(scheduler)) {
+    if (!ph_lead_keeps_turn(scheduler)) {
         const bool tries_lines = scheduler->traits.is_nearly_separable &&
                                  scheduler->accounts[PH_START_LINES].spent == 0 &&
                                  ph_can_start(scheduler, PH_START_LINES);
-        slot =
-            give_turn(scheduler, tries_lines ? PH_START_LINES : ph_most_due(scheduler, NULL), NULL);
+        slot = ph_give_turn(scheduler, tries_lines ? PH_START_LINES : ph_most_due(scheduler, NULL),
+                            NULL);
         scheduler->lead = (size_t)(slot - scheduler->slots);
     }
     return &scheduler->slots[scheduler->lead];
 }
 
-static bool is_long(const ph_rule *rule) { return rule->is_long; }
-static bool is_global_population(const ph_rule *rule) { return rule->is_global && !rule->is_short; }
+static bool is_long(const ph_scheduler *scheduler, ph_rule_id id)
+{
+    return scheduler->rules[id].is_long;
+}
+
+static bool is_global_population(const ph_scheduler *scheduler, ph_rule_id id)
+{
+    return scheduler->rules[id].is_global && !scheduler->rules[id].is_short;
+}
 
 ph_slot *ph_choose_filler(ph_scheduler *scheduler)
 {
@@ -115,5 +135,5 @@ ph_slot *ph_choose_filler(ph_scheduler *scheduler)
     ph_rule_id id = ph_most_due(scheduler, is_long);
     if (id == PH_START_SAMPLE && scheduler->batch_size)
         id = ph_most_due(scheduler, is_global_population);
-    return id == PH_START_SAMPLE ? NULL : give_turn(scheduler, id, NULL);
+    return id == PH_START_SAMPLE ? NULL : ph_give_turn(scheduler, id, NULL);
 }

@@ -16,6 +16,8 @@
 #define PH_KEY_INFEASIBLE 1e105
 #define PH_KEY_WORST 1e150
 
+#define PH_NO_TICKET UINT64_MAX /* see `ask_one` in methods/method.h */
+
 typedef struct ph_context {
     ph_box box;
     ph_rng rng;

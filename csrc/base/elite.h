@@ -14,7 +14,10 @@ typedef struct ph_elite {
 } ph_elite;
 
 void ph_elite_describe(ph_elite *elite, ph_layout *layout);
-void ph_elite_insert(ph_elite *elite, const double *x, double key);
+/* Each returns the point's rank. The first drops the last point if there is no room; the second
+ * replaces the point of a rank by a better one, in the same row. */
+size_t ph_elite_insert(ph_elite *elite, const double *x, double key);
+size_t ph_elite_improve(ph_elite *elite, size_t rank, const double *x, double key);
 
 static inline void ph_elite_offer(ph_elite *elite, const ph_batch *batch, size_t row)
 {

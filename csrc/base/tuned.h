@@ -38,6 +38,10 @@
     X(polish_share,         0.13,   0.02,  0.5)   /* or as a share of all evaluations so far */ \
     X(polish_backoff,       0.61,   0.05,  5)     /* widens the gap after failures */ \
     X(last_polish,          3.5,    1,     10)    /* its cost times this is kept for the end */ \
+    X(runners_up,           2,      0,     8)     /* optima beside the best that descents finish */ \
+    X(stand_ins,            3,      0,     16)    /* for a generation of a leading short run, */ \
+    X(stand_in_share,       1,      0,     3)     /* and as many more for each of its rows */ \
+    X(worker_share,         0.5,    0.1,   2)     /* of the workers: the least population */ \
     /* Starts of CMA-ES. */ \
     X(wide_delay,           99,     10,    500) \
     X(wide_allowance,       0.76,   0.3,   1)     /* of the evaluations that are left */ \

@@ -36,7 +36,7 @@ static const char *configure(void *state, ph_context *context, const double *val
     for (size_t id = 0; id < PH_SOLVER_COUNT; id++)
         is_wanted[id] = id == PH_SAMPLE || values[BATCH_SIZE + id] != 0;
     scheduler->context = context;
-    scheduler->optima.box = &context->box;
+    scheduler->optima.points.box = &context->box;
     scheduler->shares = values[SHARE] != 0;
     scheduler->batch_size = (size_t)values[BATCH_SIZE];
     scheduler->least_size = isnan(values[POP_SIZE]) ? ph_max_size(usual, scheduler->batch_size / 2)
@@ -72,7 +72,11 @@ static void describe(void *state, ph_layout *layout)
     const ph_box *box = &scheduler->context->box;
     ph_archive_describe(&scheduler->archive, layout);
     ph_traits_describe(&scheduler->traits, scheduler->context, layout);
-    ph_elite_describe(&scheduler->optima, layout);
+    ph_describe_real(layout, "range.lowest", &scheduler->range.lowest);
+    ph_describe_real(layout, "range.second", &scheduler->range.second);
+    ph_describe_real(layout, "range.highest", &scheduler->range.highest);
+    ph_describe_real(layout, "range.mark", &scheduler->range.mark);
+    ph_describe_optima(&scheduler->optima, layout);
     for (size_t id = 0; id < scheduler->rule_count; id++)
         describe_account(&scheduler->accounts[id], layout);
     describe_polish(&scheduler->polish, layout);
@@ -84,11 +88,16 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_points(layout, "queue.point", &scheduler->queue.point, box, 1, 1);
     ph_describe_count(layout, "lead", &scheduler->lead, 0, PH_SLOT_COUNT - 1);
     ph_describe_real(layout, "idle_places", &scheduler->idle_places);
+    ph_describe_real(layout, "workers", &scheduler->workers);
     ph_describe_real(layout, "hop_reach", &scheduler->hop_reach);
     ph_describe_flag(layout, "shaped_hop", &scheduler->is_shaped_hop);
     ph_describe_real(layout, "lattice_record", &scheduler->lattice_record);
     ph_describe_slots(scheduler, layout);
     scheduler->point = ph_describe_scratch(layout, scheduler->point, box->stride, sizeof(double));
+    scheduler->screened_keys =
+        ph_describe_scratch(layout, scheduler->screened_keys, scheduler->capacity, sizeof(double));
+    scheduler->screened_values = ph_describe_scratch(layout, scheduler->screened_values,
+                                                     scheduler->capacity, sizeof(double));
     scheduler->work = ph_describe_scratch(layout, scheduler->work, box->stride, sizeof(double));
 }
 
@@ -98,6 +107,7 @@ static void init(void *state)
     for (size_t id = 0; id < scheduler->rule_count; id++)
         scheduler->accounts[id].best_key = PH_KEY_WORST;
     scheduler->polish.record = scheduler->lattice_record = PH_KEY_WORST;
+    scheduler->range = (ph_value_range){INFINITY, -INFINITY, -INFINITY, NAN};
     scheduler->hop_reach = FIRST_HOP_REACH;
     scheduler->calibration.is_due = true;
     ph_begin_opening(scheduler);
@@ -111,8 +121,24 @@ static void tell(void *state, const ph_batch *batch) { ph_scheduler_tell(state, 
 static void adopt(void *state, const ph_batch *batch, size_t row)
 {
     ph_scheduler *scheduler = state;
-    scheduler->polish.is_urgent |= batch->key[row] < ph_record(scheduler);
-    ph_archive_add(&scheduler->archive, batch, row, 1);
+    const ph_batch point = ph_screen_failures(scheduler, batch, row, 1);
+    scheduler->polish.is_urgent |= point.key[0] < ph_record(scheduler);
+    ph_archive_add(&scheduler->archive, &point, 0, 1);
+}
+
+static uint64_t ask_one(void *state, double *x, uint8_t *member, size_t out)
+{
+    return ph_scheduler_ask_one(state, x, member, out);
+}
+
+static void tell_one(void *state, uint64_t ticket, const ph_batch *batch, size_t row)
+{
+    ph_scheduler_tell_one(state, ticket, batch, row);
+}
+
+static bool optimum(const void *state, size_t index, ph_optimum *out)
+{
+    return ph_show_optimum(state, index, &out->x, &out->key, &out->hits);
 }
 
 static bool individual(const void *state, size_t index, ph_individual *out)
@@ -128,6 +154,7 @@ const ph_method ph_method_auto = {
     .members = members,
     .member_count = PH_COUNT_OF(members),
     .state_size = sizeof(ph_scheduler),
+    .adopts_any_time = true,
     .configure = configure,
     .describe = describe,
     .init = init,
@@ -135,4 +162,7 @@ const ph_method ph_method_auto = {
     .tell = tell,
     .adopt = adopt,
     .individual = individual,
+    .optimum = optimum,
+    .ask_one = ask_one,
+    .tell_one = tell_one,
 };

@@ -36,8 +36,6 @@ typedef struct ph_optimum {
     uint64_t hits;
 } ph_optimum;
 
-#define PH_NO_TICKET UINT64_MAX
-
 struct ph_method {
     const char *name, *summary;
     const ph_option *options;

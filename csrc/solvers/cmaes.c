@@ -67,6 +67,7 @@ void ph_cmaes_describe(ph_cmaes *es, ph_layout *layout)
     ph_describe_count(layout, "cma.sampled", &es->sampled, 0, es->size);
     ph_describe_word(layout, "cma.generation", &es->generation);
     ph_describe_flag(layout, "cma.done", &es->is_done);
+    ph_describe_flag(layout, "cma.converged", &es->has_converged);
     ph_describe_real(layout, "cma.sigma", &es->sigma);
     ph_describe_real(layout, "cma.staleness", &es->staleness);
     ph_describe_rows(layout, "cma.mean", &es->mean, n, 1, 1);
@@ -118,15 +119,15 @@ static void set_size(ph_cmaes *es, size_t size)
 }
 
 /* The inverse of the fold. */
-static void move_to(ph_cmaes *es, const double *x)
+static void unfold(const ph_cmaes *es, const double *x, double *out)
 {
     const ph_box *box = &es->context->box;
     for (size_t j = 0; j < box->dim; j++) {
         const double margin = es->margin[j];
         const double above = x[j] - box->lower[j], below = box->upper[j] - x[j];
-        es->mean[j] = above < margin   ? box->lower[j] - margin + 2 * sqrt(margin * above)
-                      : below < margin ? box->upper[j] + margin - 2 * sqrt(margin * below)
-                                       : x[j];
+        out[j] = above < margin   ? box->lower[j] - margin + 2 * sqrt(margin * above)
+                 : below < margin ? box->upper[j] + margin - 2 * sqrt(margin * below)
+                                  : x[j];
     }
 }
 
@@ -154,7 +155,7 @@ void ph_cmaes_start(ph_cmaes *es, const double *x, double sigma, size_t size)
         es->path[j] = es->sigma_path[j] = 0;
     }
     if (x)
-        move_to(es, x);
+        unfold(es, x, es->mean);
     for (size_t j = 0; !x && j < box->dim; j++)
         es->mean[j] =
             box->lower[j] + (0.1 + 0.8 * ph_rng_uniform(&es->context->rng)) * box->width[j];
@@ -164,7 +165,7 @@ void ph_cmaes_start(ph_cmaes *es, const double *x, double sigma, size_t size)
     es->generation = es->sampled = 0;
     es->staleness = 0;
     es->watch = (ph_cmaes_watch){.best_level = INFINITY, .best_key = INFINITY};
-    es->is_done = false;
+    es->is_done = es->has_converged = false;
 }
 
 static bool factor_covariance(ph_cmaes *es)
@@ -188,7 +189,7 @@ void ph_cmaes_follow(ph_cmaes *es, const double *x, double sigma)
     const ph_box *box = &es->context->box;
     double widths = 0, deviations = 0, widest = 0;
     memcpy(es->work, es->mean, box->stride * sizeof *x);
-    move_to(es, x);
+    unfold(es, x, es->mean);
     for (size_t j = 0; j < box->dim; j++) {
         const double distance = fabs(es->mean[j] - es->work[j]),
                      deviation = ph_cmaes_deviation(es, j);
@@ -305,6 +306,40 @@ void ph_cmaes_inject(ph_cmaes *es, const double *step, double *points)
     memcpy(es->normals + last, step, box->stride * sizeof *step);
     ph_solve_transposed(kernels, es->factor, box->dim, es->normals + last);
     kernels->sampling->fold(box, es->margin, es->mean, es->work, step, 1, points + last);
+}
+
+void ph_cmaes_draw(ph_cmaes *es, double *x)
+{
+    ph_context *context = es->context;
+    const size_t n = context->box.dim, stride = context->box.stride;
+    double *z = es->weighted, *step = memset(z + stride, 0, stride * sizeof *z);
+    context->kernels->random->normal(&context->rng, z, stride);
+    if (!es->is_diagonal)
+        context->kernels->linear->add_product(step, (ph_coefficients){z, 0, 1}, es->factor, 1, n,
+                                              stride, stride);
+    for (size_t j = 0; j < stride; j++) {
+        step[j] += es->is_diagonal ? z[j] * es->factor[j] : 0;
+        es->work[j] = es->sigma * es->scale[j];
+    }
+    context->kernels->sampling->fold(&context->box, es->margin, es->mean, es->work, step, 1, x);
+}
+
+void ph_cmaes_replace(ph_cmaes *es, size_t row, const double *x)
+{
+    const ph_kernels *kernels = es->context->kernels;
+    const size_t n = es->context->box.dim, stride = ph_stride(n);
+    double *step = es->steps + row * stride, *z = es->normals + row * stride;
+    unfold(es, x, step);
+    for (size_t j = 0; j < n; j++) {
+        step[j] = (step[j] - es->mean[j]) / (es->sigma * es->scale[j]);
+        z[j] = es->is_diagonal ? step[j] / es->factor[j] : step[j];
+    }
+    if (!es->is_diagonal)
+        ph_solve_transposed(kernels, es->factor, n, z);
+    const double most = sqrt((double)n) + 2 * (double)n / ((double)n + 2);
+    const double cut = ph_clamp(most / sqrt(kernels->linear->dot(z, z, stride)), 0, 1);
+    kernels->linear->blend(step, cut, step, 0, stride);
+    kernels->linear->blend(z, cut, z, 0, stride);
 }
 
 /* The weighted mean of the better half of `rows`, in `es->work`. */

@@ -39,7 +39,7 @@ typedef struct ph_cmaes {
     double *weights;
     ph_cmaes_rates rates;
     ph_cmaes_watch watch;
-    bool is_done;
+    bool is_done, has_converged;
 
     double *margin, *work, *weighted, *coefficients;
     uint32_t *order;
@@ -69,6 +69,12 @@ void ph_cmaes_tell(ph_cmaes *es, const ph_batch *batch, double rival);
 void ph_cmaes_reshape(ph_cmaes *es, const double *root, double *work);
 /* Replaces the last of the points just asked for by the one at `step`. */
 void ph_cmaes_inject(ph_cmaes *es, const double *step, double *points);
+
+/* Draws one more point from the distribution of the open generation. */
+void ph_cmaes_draw(ph_cmaes *es, double *x);
+/* Makes any point a row of the open generation. A step that is too long to be a sample is cut:
+ * Hansen (2011), "Injecting external solutions into CMA-ES", INRIA RR-7748. */
+void ph_cmaes_replace(ph_cmaes *es, size_t row, const double *x);
 
 /* cmaes_stops.c; `es->order` ranks the keys. */
 bool ph_cmaes_is_over(ph_cmaes *es, const double *keys, double rival);

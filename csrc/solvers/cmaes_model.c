@@ -160,13 +160,17 @@ size_t ph_cmaes_model_ask(ph_cmaes_model *model, double *points)
     return count;
 }
 
-static double kendall_tau(const double *a, const double *b, size_t count)
+/* Of the pairs that have forecasts in `a`; `otherwise` if there is none. */
+static double kendall_tau(const double *a, const double *b, size_t count, double otherwise)
 {
-    double agreement = 0;
+    double agreement = 0, pairs = 0;
     for (size_t i = 0; i < count; i++)
         for (size_t k = 0; k < i; k++)
-            agreement += (a[i] < a[k]) == (b[i] < b[k]) ? 1 : -1;
-    return agreement / (double)(count * (count - 1) / 2);
+            if (!isnan(a[i] - a[k])) {
+                agreement += (a[i] < a[k]) == (b[i] < b[k]) ? 1 : -1;
+                pairs++;
+            }
+    return pairs > 0 ? agreement / pairs : otherwise;
 }
 
 void ph_cmaes_model_tell(ph_cmaes_model *model, const ph_batch *batch)
@@ -177,7 +181,8 @@ void ph_cmaes_model_tell(ph_cmaes_model *model, const ph_batch *batch)
     const size_t checked = ph_min_size(model->forecast_count, batch->count);
     if (checked > 1)
         model->trust +=
-            TRUST_RATE * (kendall_tau(model->forecasts, batch->key, checked) - model->trust);
+            TRUST_RATE *
+            (kendall_tau(model->forecasts, batch->key, checked, model->trust) - model->trust);
     for (size_t i = 0; i < batch->count; i++) {
         memcpy(model->x + model->next * stride, batch->x + i * stride, stride * sizeof(double));
         model->keys[model->next++] = batch->key[i];

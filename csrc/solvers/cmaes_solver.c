@@ -3,6 +3,7 @@
 #include "solvers/solver.h"
 
 #define MOST_FULL_DIM 100 /* a full covariance takes too long to learn beyond this */
+#define PLATEAU 1e-2      /* a run that stalls with a wider radius has found no optimum */
 
 typedef struct {
     const ph_problem *problem;
@@ -61,6 +62,21 @@ static void report(const void *state, ph_report *report)
             report->radius = ph_greater(ph_cmaes_deviation(es, j) / box->width[j], report->radius);
     }
     report->x = es->work;
+    report->has_converged = es->has_converged && report->radius < PLATEAU;
+}
+
+static void stand_in(void *state, size_t row, double *x)
+{
+    (void)row;
+    ph_cmaes_draw(&((cmaes_state *)state)->es, x);
+}
+
+static void replace(void *state, size_t row, const double *x)
+{
+    cmaes_state *cma = state;
+    ph_cmaes_replace(&cma->es, row, x);
+    if (row < cma->model.forecast_count)
+        cma->model.forecasts[row] = NAN;
 }
 
 const ph_solver ph_solver_cmaes = {.state_size = sizeof(cmaes_state),
@@ -69,4 +85,7 @@ const ph_solver ph_solver_cmaes = {.state_size = sizeof(cmaes_state),
                                    .start = start,
                                    .ask = ask,
                                    .tell = tell,
-                                   .report = report};
+                                   .report = report,
+                                   .stand_in = stand_in,
+                                   .replace = replace,
+                                   .takes_late_points = true};

@@ -38,7 +38,7 @@ bool ph_cmaes_is_over(ph_cmaes *es, const double *keys, double rival)
         const double activity = fabs(earlier - level) + (level - best);
         if (activity <= 6 * DBL_EPSILON * fabs(best) +
                             ph_tuned.population_stall * ph_traits_error(es->traits, best))
-            return true;
+            return es->has_converged = true;
         /* An infeasible run has no gap to a feasible rival that could be measured. */
         const bool is_comparable = (best > PH_KEY_INFEASIBLE) == (rival > PH_KEY_INFEASIBLE);
         const double floor = is_comparable ? rival : 0;

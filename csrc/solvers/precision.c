@@ -106,6 +106,7 @@ static void read_checks(precision_state *probe, const ph_batch *batch)
     const double key = batch->key[0], earlier = probe->earlier_key;
     if (key < PH_KEY_WORST && earlier < PH_KEY_WORST)
         probe->problem->traits->is_noisy |= fabs(key - earlier) > 1e-9 * fabs(key);
+    probe->problem->context->met_noise |= probe->problem->traits->is_noisy;
     for (size_t i = 0; i < probe->outputs; i++) {
         const double at_x = probe->at_x[i] = output_of(probe, batch, 0, i);
         const double near = output_of(probe, batch, 1, i) - at_x;

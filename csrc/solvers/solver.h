@@ -65,6 +65,12 @@ typedef struct ph_solver {
     void (*report)(const void *state, ph_report *report);
     /* The Cholesky factor of the Hessian that was last learned, in widths, or NULL. */
     const double *(*hessian_factor)(void *state);
+    /* For workers that would wait: changes `x`, which arrives as the awaited row, into another
+     * point that would serve as well. Whichever is scored first is told in that row. */
+    void (*stand_in)(void *state, size_t row, double *x);
+    /* Learns that the row will be told with this point instead of the one that was asked for. */
+    void (*replace)(void *state, size_t row, const double *x);
+    bool takes_late_points; /* any point of the run can replace any row of a later generation */
 } ph_solver;
 
 /* A point of the archive as the run sees it. `work` is a padded row that may be used for it. */

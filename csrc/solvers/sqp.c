@@ -248,6 +248,32 @@ static void report(const void *state, ph_report *report)
     report->has_converged = sqp->has_converged;
 }
 
+/* A difference or a trial of about the same length. */
+static void stand_in(void *state, size_t row, double *x)
+{
+    ph_sqp *sqp = state;
+    const ph_box *box = &sqp->context->box;
+    const double factor = 0.85 + 0.3 * ph_rng_uniform(&sqp->context->rng);
+    if (row == 0 && !sqp->is_scored)
+        return;
+    for (size_t j = 0; j < box->dim; j++)
+        x[j] = ph_box_clamp(box, j, sqp->at.x[j] + factor * (x[j] - sqp->at.x[j]));
+}
+
+static void replace(void *state, size_t row, const double *x)
+{
+    ph_sqp *sqp = state;
+    const ph_box *box = &sqp->context->box;
+    double moved = 0, squares = 0;
+    (void)row;
+    for (size_t j = 0; j < box->dim; j++) {
+        moved += sqp->direction[j] * (x[j] - sqp->at.x[j]) / box->width[j];
+        squares += sqp->direction[j] * sqp->direction[j];
+    }
+    if (sqp->is_searching && moved > 0)
+        sqp->length = moved / squares;
+}
+
 static const double *hessian_factor(void *state) { return ph_sqp_hessian_factor(state); }
 
 const ph_solver ph_solver_sqp = {.state_size = sizeof(ph_sqp),
@@ -257,4 +283,6 @@ const ph_solver ph_solver_sqp = {.state_size = sizeof(ph_sqp),
                                  .ask = ask,
                                  .tell = tell,
                                  .report = report,
-                                 .hessian_factor = hessian_factor};
+                                 .hessian_factor = hessian_factor,
+                                 .stand_in = stand_in,
+                                 .replace = replace};
