@@ -50,6 +50,7 @@ __all__ = [
     "method_info",
     "methods",
     "minimize",
+    "read_table",
     "reproduce",
 ]
 
@@ -59,6 +60,7 @@ if _TYPE_CHECKING:
     from pyhybrid import scipy as scipy
     from pyhybrid import studies as studies
     from pyhybrid._papers import reproduce
+    from pyhybrid._storage.table import read_table
     from pyhybrid.studies import Problem, Study, compare
 else:
     # These load on first use, so that `import pyhybrid` stays quick.
@@ -66,6 +68,7 @@ else:
         "Problem": "studies",
         "Study": "studies",
         "compare": "studies",
+        "read_table": "_storage.table",
         "reproduce": "_papers",
     }
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from pyhybrid._inputs.checks import Floats
 from pyhybrid._native.handle import Handle
 from pyhybrid._result import result_of
 
@@ -26,6 +27,10 @@ class Goal:
 
     def configure(self, handle: Handle, outputs: int) -> None:
         """Tell a handle that has not started what its outputs mean. It may be called again."""
+
+    def values_of(self, outputs: Floats) -> Floats:
+        """What a log shows of an evaluation's outputs."""
+        return outputs
 
     def result(self, search: "Search", ended_by: BaseException | None = None) -> Any:
         """The outcome so far, as the callback and an exception get it."""

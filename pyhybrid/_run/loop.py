@@ -198,16 +198,25 @@ class Run:
     def _prepare(self, stack: ExitStack) -> None:
         """Start the search, and open all that goes with it. `stack` closes that in reverse."""
         stack.callback(self._close_workers)
+        log = None
+        if self.settings.log is not None:
+            from pyhybrid._storage.log import Log
+
+            log = Log(self)
         if self.checkpoint:
             stack.enter_context(self.checkpoint.opened(self))
+        if log:
+            stack.enter_context(log.opened())
         self.search.start()
         self._reported = self.handle.nit
         if self.checkpoint:
             stack.enter_context(self.checkpoint.keeping(self))
+        if log:
+            stack.enter_context(log.keeping())
         if self.settings.progress:
             from pyhybrid._run.progress import Progress
 
-            self.watchers.append(stack.enter_context(closing(Progress(self.handle))).update)
+            self.watchers.append(stack.enter_context(closing(Progress(self.search))).update)
 
     def complete(self) -> Any:
         """Return the goal's result. An exception carries the result so far."""

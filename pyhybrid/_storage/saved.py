@@ -36,6 +36,7 @@ _NOTES: dict[str, Callable[[object], bool]] = {
     "first_failure": lambda it: type(it) is str,
     "constraint_sizes": _are_counts,
     "told_constraints": _are_counts,
+    "log": lambda it: type(it) is str,
     "sizes_are_guessed": lambda it: it is True,
     "variables": _are_variables,
     "witness": _are_rows,

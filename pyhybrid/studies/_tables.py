@@ -8,18 +8,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from pyhybrid._storage.text import one_line as one_line
+from pyhybrid._storage.text import without_formulas
+
 Cell: TypeAlias = str | float | None
 
 # Inline markup, and what GitHub turns into a link. An underscore inside a word is no markup.
 _MARKUP = r"[\\`*\[\]|~$@#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
-# A spreadsheet that splits at semicolons or line ends starts a cell after those too.
-# East Asian editions also take the signs in their full width.
-_FORMULA_START = r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
-
-
-def one_line(text: str) -> str:
-    """Writes line breaks, terminal escapes and other unprintable characters as in Python source."""
-    return "".join(it if it.isprintable() else repr(it)[1:-1] for it in text)
 
 
 def markdown_text(text: str) -> str:
@@ -64,10 +59,7 @@ def markdown_table(rows: Iterable[Sequence[Cell]], labels: int) -> str:
 
 
 def _spreadsheet_cell(cell: Cell) -> Cell:
-    """An apostrophe keeps a spreadsheet from reading text as a formula."""
-    if not isinstance(cell, str):
-        return cell
-    return re.sub(_FORMULA_START, r"\1'", cell.replace("\0", r"\x00"))
+    return without_formulas(cell) if isinstance(cell, str) else cell
 
 
 def csv_table(rows: Iterable[Sequence[Cell]]) -> str:
