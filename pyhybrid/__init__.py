@@ -15,6 +15,8 @@ from pyhybrid._package.checkout import defer_to_installed_package as _defer_to_i
 _defer_to_installed_package()
 
 from pyhybrid import functions
+from pyhybrid._fit import Fit
+from pyhybrid._least_squares import least_squares
 from pyhybrid._methods import MethodInfo, Option, method_info, methods
 from pyhybrid._minimize import maximize, minimize
 from pyhybrid._native.registry import VERSION as _VERSION
@@ -32,6 +34,7 @@ __all__ = [
     "Choice",
     "Command",
     "CommandError",
+    "Fit",
     "History",
     "Integer",
     "MethodInfo",
@@ -46,6 +49,7 @@ __all__ = [
     "compare",
     "functions",
     "get_include",
+    "least_squares",
     "maximize",
     "method_info",
     "methods",

@@ -220,6 +220,11 @@ cdef nogil:
     double ph_best(const ph_optimizer *optimizer, double *x) noexcept
     double ph_best_stderr(const ph_optimizer *optimizer) noexcept
     ph_bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs) noexcept
+    ph_bool ph_fit_curvature(
+        const ph_optimizer *optimizer, double *x, double *matrix, double *errors
+    ) noexcept
+    double ph_value_of_residuals(const ph_optimizer *optimizer, const double *residuals) noexcept
+    ph_bool ph_moves_in_steps(const ph_optimizer *optimizer, size_t index) noexcept
     void ph_best_constraints(const ph_optimizer *optimizer, double *constraints) noexcept
     double ph_best_violation(const ph_optimizer *optimizer) noexcept
     ph_bool ph_best_is_feasible(const ph_optimizer *optimizer) noexcept

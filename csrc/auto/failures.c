@@ -54,7 +54,8 @@ ph_batch ph_screen_failures(ph_scheduler *scheduler, const ph_batch *batch, size
     copy.output_rows -= ph_min_size(first, copy.output_rows);
     if (copy.output_rows > 0)
         copy.outputs += first * ph_stride(scheduler->context->outputs);
-    if (highest < LEAST_MARK && highest <= range->second)
+    /* A sum of squares is easily round. Its solver looks out for marks among the residuals. */
+    if ((highest < LEAST_MARK && highest <= range->second) || ph_is_fit(scheduler))
         return copy;
     for (size_t k = 0; k < count; k++) {
         if (values[k] > range->second && values[k] < PH_KEY_WORST)

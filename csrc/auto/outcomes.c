@@ -92,5 +92,6 @@ void ph_close_run(ph_scheduler *scheduler, ph_slot *slot)
         ph_queue_run(scheduler, PH_START_DESCEND, report.lead);
     if (rule->learn)
         rule->learn(scheduler, slot);
-    ph_continue_opening(scheduler, slot);
+    if (!ph_is_fit(scheduler))
+        ph_continue_opening(scheduler, slot);
 }

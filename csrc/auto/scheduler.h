@@ -5,6 +5,7 @@
  *   solvers.h   the table of solvers
  *   starts.c    the table of the ways to start a run, with hops.c
  *   opening.c   which runs come first
+ *   fits.c      which come first if the problem has residuals
  *   turns.c     which run comes next, by the shares of shares.c
  *   slots.c     holds the runs
  *   batches.c   turns their generations into batches
@@ -65,6 +66,7 @@ typedef enum {
     PH_START_LATTICE,
     PH_START_POLISH,
     PH_START_PRECISION,
+    PH_START_FIT,
     PH_NAMED_RULES,
     PH_MOST_RULES = PH_NAMED_RULES + PH_SOLVER_COUNT,
     PH_NO_RULE = PH_MOST_RULES
@@ -126,6 +128,17 @@ typedef struct ph_optimum_list {
     uint8_t is_confirmed[PH_ELITE_SIZE]; /* a run has converged there */
 } ph_optimum_list;
 
+/* The descents of a problem of residuals. */
+typedef struct ph_fitting {
+    ph_prior prior;
+    double record;             /* when the last one ended */
+    double misses, agreements; /* since that improved: all descents, and fresh ones that met it */
+    double pattern;            /* the correlation of the best fit's neighbouring residuals */
+    bool is_drawn;             /* the descent under way began at a fresh point */
+    bool has_converged;        /* a descent has, at the best fit */
+    bool has_settled;          /* the other solvers get their turns */
+} ph_fitting;
+
 /* A run that goes before those that have shares. */
 typedef struct ph_queue {
     size_t rule; /* or PH_NO_RULE */
@@ -148,6 +161,7 @@ struct ph_scheduler {
     ph_account accounts[PH_MOST_RULES];
     ph_polish polish;
     ph_calibration calibration;
+    ph_fitting fitting;
     ph_queue queue;
     size_t starting;       /* the slot whose run is being planned */
     size_t lead;           /* the slot whose run has the turn */
@@ -223,6 +237,14 @@ void ph_learn_from_hop(ph_scheduler *scheduler, const ph_slot *slot);
 /* opening.c. The second is called whenever a run has ended, and may queue another. */
 void ph_begin_opening(ph_scheduler *scheduler);
 void ph_continue_opening(ph_scheduler *scheduler, const ph_slot *ended);
+
+/* fits.c */
+bool ph_is_fit(const ph_scheduler *scheduler);
+void ph_describe_fitting(ph_scheduler *scheduler, ph_layout *layout);
+void ph_plan_fit(ph_scheduler *scheduler, ph_plan *plan);
+void ph_learn_from_fit(ph_scheduler *scheduler, const ph_slot *slot);
+double ph_fit_weight(const ph_scheduler *scheduler);
+bool ph_measured_curvature(const ph_scheduler *scheduler, ph_curvature_of_fit *out);
 
 /* outcomes.c */
 /* Whether the run is closing in on the optimum that a descent has reached already. */

@@ -18,6 +18,7 @@ void ph_configure_slots(ph_scheduler *scheduler, const bool *is_wanted, bool use
     const ph_problem problem = {.context = scheduler->context,
                                 .archive = &scheduler->archive,
                                 .traits = &scheduler->traits,
+                                .prior = &scheduler->fitting.prior,
                                 .least_size = scheduler->least_size,
                                 .uses_models = uses_models};
     ph_slot *slot = scheduler->slots;
@@ -143,6 +144,8 @@ void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph
     memcpy(slot->rows.value + row, batch->value + from, bytes);
     if (m > 0)
         memcpy(slot->rows.constraints + row * m, batch->constraints + from * m, m * bytes);
+    for (size_t i = 0; slot->solver->take_row && i < count; i++)
+        slot->solver->take_row(&slot->state, row + i, batch, from + i);
     memset(slot->is_back + row, 1, count);
     if (row == slot->returned)
         slot->returned += count;

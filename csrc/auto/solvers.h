@@ -15,6 +15,7 @@
     X(PH_CMAES, ph_solver_cmaes, "cmaes", 2, "Use CMA-ES.") \
     X(PH_DE, ph_solver_de, "de", 2, "Use differential evolution.") \
     X(PH_PRECISION, ph_solver_precision, "precision", 1, "Measure the objective's precision.") \
+    X(PH_GAUSS_NEWTON, ph_solver_gauss_newton, "gauss_newton", 1, "Use Gauss-Newton steps on residuals.") \
     /* The end of the table. */
 
 /* Random points come first, and cannot be switched off. */

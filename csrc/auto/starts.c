@@ -320,6 +320,10 @@ static const ph_rule rules[PH_NAMED_RULES] = {
     /* A few points on a short line through the best one. */
     [PH_START_PRECISION] = {.solver = PH_PRECISION, .plan = plan_precision,
                             .learn = learn_from_precision, .is_short = true},
+    /* Gauss-Newton steps, from the best point, a scan through it or a fresh one. */
+    [PH_START_FIT] = {.solver = PH_GAUSS_NEWTON, .plan = ph_plan_fit, .weight = ph_fit_weight,
+                      .learn = ph_learn_from_fit,
+                      .is_global = true, .is_short = true, .is_descent = true},
 };
 /* clang-format on */
 
@@ -346,8 +350,9 @@ void ph_configure_rules(ph_scheduler *scheduler)
 static bool takes_logarithms(ph_scheduler *scheduler, ph_rule_id id, bool has_point)
 {
     const ph_account *account = &scheduler->accounts[id];
-    if (!scheduler->rules[id].is_global || id == PH_START_SAMPLE || has_point ||
-        (id == PH_START_NARROW && account->spent == 0) || !ph_has_decades(&scheduler->context->box))
+    if (!scheduler->rules[id].is_global || id == PH_START_SAMPLE || id == PH_START_FIT ||
+        has_point || (id == PH_START_NARROW && account->spent == 0) ||
+        !ph_has_decades(&scheduler->context->box))
         return false;
     return (id == PH_START_DESCEND && account->runs == 1) ||
            ph_by_chance(scheduler, scheduler->traits.prefers_logarithms ? 0.8 : 0.5);

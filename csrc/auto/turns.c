@@ -81,6 +81,10 @@ static ph_slot *take_from_queue(ph_scheduler *scheduler)
 
 static ph_slot *find_urgent(ph_scheduler *scheduler)
 {
+    if (ph_is_fit(scheduler) && !scheduler->fitting.has_settled) {
+        ph_slot *queued = take_from_queue(scheduler);
+        return queued ? queued : ph_give_turn(scheduler, PH_START_FIT, NULL);
+    }
     if (is_calibration_due(scheduler))
         return ph_give_turn(scheduler, PH_START_PRECISION, NULL);
     const bool polishes = is_polish_due(scheduler);

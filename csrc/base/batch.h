@@ -94,6 +94,12 @@ static inline const double *ph_batch_outputs(const ph_context *context, const ph
     return outputs && !isnan(outputs[0]) ? outputs : NULL;
 }
 
+/* J'WJ for the Jacobian J of the residuals at `x`, with W the curvatures of their loss, in padded
+ * rows; and the relative error of each column of J. */
+typedef struct ph_curvature_of_fit {
+    const double *x, *gram, *errors;
+} ph_curvature_of_fit;
+
 /* How many rows of a batch of this size have outputs. */
 static inline size_t ph_output_rows(const ph_context *context, size_t rows)
 {

@@ -78,6 +78,31 @@
     /* Stalls, in errors of the value. */ \
     X(population_stall,     2,      0.3,   10) \
     X(descent_stall,        1,      0.1,   10) \
+    /* Gauss-Newton steps. Radii are in each variable's reach, and gains in what a step promised. */ \
+    X(fit_radius,           0.5,    0.1,   2)     /* at first, for each variable, */ \
+    X(fit_widest_radius,    3,      0.5,   30)    /* and at the most, with a fresh Jacobian */ \
+    X(fit_linear_radius,    30,     1,     1000) \
+    X(fit_growth,           2.5,    1.5,   5) \
+    X(fit_size_memory,      0.5,    0.1,   0.95) \
+    X(fit_least_effect,     0.5,    0.03,  3)     /* of a reach, in the residuals' norm, */ \
+    X(fit_most_effect,      20,     3,     300)   /* and in the median variable's */ \
+    X(fit_bend_gain,        0.3,    0.05,  0.9) \
+    X(fit_bend_excess,      0.2,    0.05,  0.9) \
+    X(fit_stumbles,         1,      0,     4)     /* poor steps that an old Jacobian is forgiven */ \
+    X(fit_worth,            0.25,   0.01,  2) \
+    X(fit_hope,             20,     2,     300)   /* a run may yet gain this many times its last, */ \
+    X(fit_promise,          0.3,    0.01,  1)     /* or than this share of its promise */ \
+    /* The search around them. */ \
+    X(fit_decades,          2.5,    1,     5)     /* that draws reach below a bound */ \
+    X(fit_even_draws,       0.2,    0.02,  0.9) \
+    X(fit_sign_change,      0.15,   0.02,  0.25)  /* for each decade */ \
+    X(fit_scan,             5,      1,     20) \
+    X(fit_scan_again,       0.4,    0.05,  0.9) \
+    X(fit_agreements,       2,      2,     5) \
+    X(fit_agreeing_share,   0.5,    0.1,   1) \
+    X(fit_misses,           24,     10,    100) \
+    X(fit_doubt,            4,      1,     10) \
+    X(fit_weight,           40,     2,     200) \
     /* Traits. */ \
     X(nearly_separable,     0.11,   0.01,  0.5)   /* of the values' spread, that does not add up */ \
     X(smooth_trials,        3.1,    1.5,   6)     /* for each step of SQP, at the most, */ \

@@ -317,6 +317,17 @@ PH_API double ph_best_stderr(const ph_optimizer *optimizer);
 /* Writes the best point's outputs. Returns false, and writes NaN, if they are not known: before
  * any value, and after loading a run whose residuals were too many to save. */
 PH_API bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs);
+/* For residuals, with `auto`: writes the best point `x` at which their Jacobian J was measured, the
+ * dim x dim `matrix` J'J, weighted by the loss's curvature, and the relative `errors` of J's
+ * columns. The fit's covariance is the inverse of that matrix times the residuals' variance. Fixed
+ * and whole variables have zeros. Returns false if there is no J yet; with NULL arrays it only says
+ * that. */
+PH_API bool ph_fit_curvature(const ph_optimizer *optimizer, double *x, double *matrix,
+                             double *errors);
+/* The value that a point with these residuals gets. NaN if memory ran out. */
+PH_API double ph_value_of_residuals(const ph_optimizer *optimizer, const double *residuals);
+/* Whether the variable is whole, a choice, or has a step. */
+PH_API bool ph_moves_in_steps(const ph_optimizer *optimizer, size_t index);
 /* Writes the best point's constraint values. One that was NaN is infinite here. */
 PH_API void ph_best_constraints(const ph_optimizer *optimizer, double *constraints);
 /* The best point's largest violation: the largest of 0, each g and each |h|. */

@@ -35,8 +35,8 @@ static const char *configure(void *state, ph_context *context, const double *val
     bool is_wanted[PH_SOLVER_COUNT];
     for (size_t id = 0; id < PH_SOLVER_COUNT; id++)
         is_wanted[id] = id == PH_SAMPLE || values[BATCH_SIZE + id] != 0;
-    scheduler->context = context;
     scheduler->optima.points.box = &context->box;
+    scheduler->context = scheduler->fitting.prior.context = context;
     scheduler->shares = values[SHARE] != 0;
     scheduler->batch_size = (size_t)values[BATCH_SIZE];
     scheduler->least_size = isnan(values[POP_SIZE]) ? ph_max_size(usual, scheduler->batch_size / 2)
@@ -92,6 +92,7 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_real(layout, "hop_reach", &scheduler->hop_reach);
     ph_describe_flag(layout, "shaped_hop", &scheduler->is_shaped_hop);
     ph_describe_real(layout, "lattice_record", &scheduler->lattice_record);
+    ph_describe_fitting(scheduler, layout);
     ph_describe_slots(scheduler, layout);
     scheduler->point = ph_describe_scratch(layout, scheduler->point, box->stride, sizeof(double));
     scheduler->screened_keys =
@@ -110,7 +111,9 @@ static void init(void *state)
     scheduler->range = (ph_value_range){INFINITY, -INFINITY, -INFINITY, NAN};
     scheduler->hop_reach = FIRST_HOP_REACH;
     scheduler->calibration.is_due = true;
-    ph_begin_opening(scheduler);
+    scheduler->queue.rule = PH_NO_RULE;
+    if (!ph_is_fit(scheduler))
+        ph_begin_opening(scheduler);
 }
 
 static void ask(void *state, ph_batch *batch) { ph_scheduler_ask(state, batch); }
@@ -124,6 +127,9 @@ static void adopt(void *state, const ph_batch *batch, size_t row)
     const ph_batch point = ph_screen_failures(scheduler, batch, row, 1);
     scheduler->polish.is_urgent |= point.key[0] < ph_record(scheduler);
     ph_archive_add(&scheduler->archive, &point, 0, 1);
+    for (ph_slot *slot = scheduler->slots; slot < scheduler->slots + PH_SLOT_COUNT; slot++)
+        if (slot->capacity && slot->solver->adopt)
+            slot->solver->adopt(&slot->state, &point, 0);
 }
 
 static uint64_t ask_one(void *state, double *x, uint8_t *member, size_t out)
@@ -139,6 +145,11 @@ static void tell_one(void *state, uint64_t ticket, const ph_batch *batch, size_t
 static bool optimum(const void *state, size_t index, ph_optimum *out)
 {
     return ph_show_optimum(state, index, &out->x, &out->key, &out->hits);
+}
+
+static bool curvature(const void *state, ph_curvature_of_fit *out)
+{
+    return ph_measured_curvature(state, out);
 }
 
 static bool individual(const void *state, size_t index, ph_individual *out)
@@ -165,4 +176,5 @@ const ph_method ph_method_auto = {
     .optimum = optimum,
     .ask_one = ask_one,
     .tell_one = tell_one,
+    .curvature = curvature,
 };

@@ -76,6 +76,8 @@ struct ph_method {
     bool (*recommend)(const void *state, double *x);
     /* Returns false past the last optimum. The best comes first. */
     bool (*optimum)(const void *state, size_t index, ph_optimum *out);
+    /* For residuals: what it measured nearest to the best point. Returns false if nothing. */
+    bool (*curvature)(const void *state, ph_curvature_of_fit *out);
     /* For a method that is asynchronous by itself. Writes one point to the padded row `x` while
      * `out` others await their values, and returns a ticket; with PH_NO_TICKET, the driver makes up
      * a point, which comes back through `adopt`. No ticket is out between ask and tell, but `adopt`

@@ -6,6 +6,7 @@
 #include <assert.h>
 
 #include "base/archive.h"
+#include "base/prior.h"
 #include "base/traits.h"
 #include "base/tuned.h"
 
@@ -14,8 +15,9 @@ typedef struct ph_problem {
     ph_context *context;
     const ph_archive *archive; /* holds a generation already when that is told */
     ph_traits *traits;
-    size_t least_size; /* of a population */
-    bool uses_models;  /* the user lets a quadratic model guide a population */
+    const ph_prior *prior; /* only for residuals */
+    size_t least_size;     /* of a population */
+    bool uses_models;      /* the user lets a quadratic model guide a population */
     /* The run sees the box on the scale of base/log_scale.h. The points that it starts from, asks
      * for and reports are mapped for it. Those of the archive are mapped by ph_problem_point. */
     bool is_logarithmic;
@@ -34,6 +36,8 @@ typedef struct ph_plan {
     size_t size, final_size; /* of a population */
     ph_curvature curvature;
     bool by_segments; /* a trial changes a few neighbouring variables only */
+    double rival;     /* the best key so far */
+    double scans;     /* far moves of one variable to try, before a descent from the best of them */
 } ph_plan;
 
 /* Where a run stands. The points last until the solver is next called. */
@@ -71,6 +75,10 @@ typedef struct ph_solver {
     /* Learns that the row will be told with this point instead of the one that was asked for. */
     void (*replace)(void *state, size_t row, const double *x);
     bool takes_late_points; /* any point of the run can replace any row of a later generation */
+    /* For a solver that reads residuals, which last only as long as the driver's batch. The first
+     * gets row `index` of its generation, before tell; the second, each point from outside. */
+    void (*take_row)(void *state, size_t index, const ph_batch *batch, size_t row);
+    void (*adopt)(void *state, const ph_batch *batch, size_t row);
 } ph_solver;
 
 /* A point of the archive as the run sees it. `work` is a padded row that may be used for it. */

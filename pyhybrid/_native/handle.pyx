@@ -31,6 +31,7 @@ cdef dict OUTPUT_KINDS = {
     c.PH_OUTPUT_OBJECTIVES: "objectives",
 }
 MAX_WAITING = c.PH_MAX_WAITING
+LOSSES = ("linear", "soft_l1", "huber", "cauchy", "arctan")
 INSTRUMENTS = {
     "diversity": c.PH_DIVERSITY,
     "takeover": c.PH_TAKEOVER,
@@ -101,6 +102,10 @@ cdef class Handle:
 
     def set_maximize(self) -> None:
         check(c.ph_set_maximize(self.pointer, True), self.pointer)
+
+    def set_residuals(self, size_t count, str loss not None, double f_scale) -> None:
+        cdef c.ph_loss code = <c.ph_loss><int>LOSSES.index(loss)
+        check(c.ph_set_residuals(self.pointer, count, code, f_scale), self.pointer)
 
     def set_noisy(self) -> None:
         check(c.ph_set_noisy(self.pointer, True), self.pointer)
@@ -323,6 +328,35 @@ cdef class Handle:
         outputs = new_vector(count, cnp.NPY_DOUBLE)
         c.ph_best_outputs(self.pointer, doubles(outputs, count))
         return outputs
+
+    def loss(self) -> tuple:
+        """Return the name of the residuals' loss, and its scale."""
+        cdef double f_scale
+        cdef c.ph_loss code = c.ph_get_loss(self.pointer, &f_scale)
+        return LOSSES[code], f_scale
+
+    def value_of(self, cnp.ndarray residuals not None) -> float:
+        return c.ph_value_of_residuals(self.pointer, doubles(residuals, self.outputs))
+
+    def fit_curvature(self):
+        """Return a point, J'J there and the errors of J's columns, or None."""
+        cdef size_t dim = self.dim
+        if not c.ph_fit_curvature(self.pointer, NULL, NULL, NULL):
+            return None
+        x, errors = new_vector(dim, cnp.NPY_DOUBLE), new_vector(dim, cnp.NPY_DOUBLE)
+        matrix = new_vector(dim * dim, cnp.NPY_DOUBLE)
+        if not c.ph_fit_curvature(
+            self.pointer, doubles(x, dim), doubles(matrix, dim * dim), doubles(errors, dim)
+        ):
+            raise MemoryError
+        return x, matrix.reshape(dim, dim), errors
+
+    def stepped(self) -> cnp.ndarray:
+        """Return which variables are whole, are choices, or have a step."""
+        flags = new_vector(self.dim, cnp.NPY_BOOL)
+        for j in range(self.dim):
+            flags[j] = c.ph_moves_in_steps(self.pointer, j)
+        return flags
 
     def best_constraints(self) -> cnp.ndarray:
         cdef size_t count = self.constraint_count

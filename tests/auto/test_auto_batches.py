@@ -39,7 +39,10 @@ def test_members_account_for_every_evaluation():
     f = functions.get("rastrigin", 5, shift=1, rotate=1)
     result = minimize(f, f.bounds, max_evals=30_000, seed=1)
     assert sum(result.members.values()) == result.nfev
-    assert [name for name, spent in result.members.items() if spent == 0] == ["lattice"]
+    assert [name for name, spent in result.members.items() if spent == 0] == [
+        "lattice",
+        "gauss_newton",
+    ]
     assert result.members[result.best_member] > 0
 
 

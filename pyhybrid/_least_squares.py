@@ -1,0 +1,52 @@
+"""The one-call interface for fits."""
+
+from typing import Any
+
+from pyhybrid._fit import Fit
+from pyhybrid._inputs.keywords import RunKeywords, read_keywords, takes
+from pyhybrid._inputs.space import BoundsLike
+from pyhybrid._run.fitting import LeastSquares
+from pyhybrid._run.loop import Run
+
+
+@takes(RunKeywords)
+def least_squares(
+    fun: Any,
+    bounds: BoundsLike | None = None,
+    x0: Any = None,
+    *,
+    loss: str = "linear",
+    f_scale: float = 1.0,
+    **keywords: Any,
+) -> Fit:
+    """Fit a model: find the parameters at which the squares of `fun`'s residuals sum to the least.
+
+    The default method descends from `x0` by Gauss-Newton steps, and then looks for better fits
+    elsewhere. With none of `max_evals`, `max_iter` and `max_time`, it stops once several
+    independent starts agree, or a long row of them has found nothing better.
+
+    Args:
+        fun: ``fun(x, *args)``, which returns the residuals, such as ``model(t, x) - y``, as many
+            each time. A point with a NaN or an infinity among them ranks worst.
+        bounds: A (low, high) for each parameter, an object with `lb` and `ub`, or a dict of named
+            ones. With `x0`, a limit may be None or infinite, and `bounds` may be left out.
+        x0: A guess, or one in each row. It may be left out if all bounds are finite.
+        loss: "linear" for plain squares; or, to give outliers less and less weight, "soft_l1",
+            "huber", "cauchy" or "arctan", as in SciPy.
+        f_scale: The size from which a robust loss takes a residual for an outlier.
+        **keywords
+
+    Returns:
+        The `Fit`, with `x`, `stderr`, `covariance` and `residuals`.
+
+    >>> import numpy as np
+    >>> t = np.linspace(0, 4, 30)
+    >>> y = 250 * np.exp(-1.3 * t)
+    >>> least_squares(lambda p: p[0] * np.exp(-p[1] * t) - y, x0=[1, 1], seed=1).x.round(6)
+    array([250. ,   1.3])
+    """
+    goal = LeastSquares(loss, f_scale)
+    run = Run(fun, bounds, read_keywords(least_squares, keywords | {"x0": x0}), goal)
+    goal.reserve(run)
+    fit: Fit = run.complete()
+    return fit
