@@ -90,9 +90,9 @@ class Optimizer:
         """
         variables = self._variables()
         if n is None:
-            points = self._handle.ask()
+            points = self._search.ask()
         else:
-            points = self._handle.ask_more(checks.whole_number("n", n, 0, MAX_WAITING))
+            points = self._search.ask_more(checks.whole_number("n", n, 0, MAX_WAITING))
         return [variables.params(x) for x in points] if variables else points
 
     def tell(

@@ -61,6 +61,11 @@ def _count(name: str, value: object) -> int:
     return whole_number(name, value, 1)
 
 
+def _flag_or_count(name: str, value: object) -> bool | int:
+    is_count = isinstance(value, int | np.integer) and value > 1
+    return whole_number(name, value, 2, 4096) if is_count else flag(name, value)
+
+
 def _generations(name: str, value: object) -> int:
     return whole_number(name, value, 0)
 
@@ -247,12 +252,13 @@ class CallKeywords(TypedDict, total=False):
         ),
     ]
     asynchronous: Annotated[
-        bool,
+        bool | int,
         Keyword(
             False,
-            flag,
+            _flag_or_count,
             "If true, a worker that is done gets a new point at once. The order in which results "
-            "arrive then decides the run.",
+            "arrive then decides the run. For an executor that does not tell its size, give the "
+            "number of evaluations to keep under way.",
         ),
     ]
     callback: Annotated[

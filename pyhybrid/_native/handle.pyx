@@ -219,6 +219,12 @@ cdef class Handle:
         )
         check(status, self.pointer)
 
+    def reject(self, cnp.ndarray points not None, cnp.ndarray constraints not None) -> None:
+        cdef size_t count = len(points)
+        cdef const double *rows = doubles(points, count * c.ph_dim(self.pointer))
+        cdef const double *values = doubles(constraints, count * self.constraint_count)
+        check(c.ph_reject(self.pointer, count, rows, values), self.pointer)
+
     def count_failures(self, uint64_t count, str first) -> None:
         """Add to `nfail`, and keep the text of the run's first error."""
         if count:

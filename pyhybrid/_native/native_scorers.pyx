@@ -16,6 +16,18 @@ from pyhybrid._objective.unraisable import diverted_to
 cnp.import_array()
 
 ctypedef double (*scipy_objective)(int dim, double *x, void *data) noexcept nogil
+ctypedef size_t (*row_objective)(
+    size_t dim, const double *x, size_t room, double *row, void *data
+) noexcept nogil
+
+cdef extern from *:
+    """
+    static inline int pyhybrid_pending_error(void) { return PyErr_Occurred() ? -1 : 0; }
+    """
+    int raise_pending_error "pyhybrid_pending_error" () except -1
+
+cdef enum:
+    FIRST_ROOM = 1 << 21  # for a row of unknown length; memory that is not written costs nothing
 
 
 cdef class BuiltinScorer(Scorer):
@@ -51,7 +63,7 @@ cdef class CompiledScorer(Scorer):
     cdef object compiled  # keeps the code and its data alive
     cdef void *address
     cdef void *data
-    cdef bint takes_int
+    cdef bint takes_int, needs_gil, runs_in_c
     cdef cnp.ndarray scratch
     cdef double *x
     cdef object raised
@@ -63,7 +75,8 @@ cdef class CompiledScorer(Scorer):
         self.compiled = compiled
         self.address = <void *><uintptr_t>compiled.address
         self.data = <void *><uintptr_t>compiled.data
-        self.takes_int = compiled.takes_int
+        self.takes_int, self.needs_gil = compiled.takes_int, compiled.needs_gil
+        self.runs_in_c = not (self.calls or self.needs_gil or compiled.gives_row)
         self.scratch = new_vector(dim, cnp.NPY_DOUBLE)
         self.x = doubles(self.scratch, dim)
 
@@ -90,17 +103,30 @@ cdef class CompiledScorer(Scorer):
             return (<scipy_objective>self.address)(<int>rows.dim, self.x, self.data)
         return (<c.ph_objective>self.address)(rows.dim, self.x, self.data)
 
-    cdef object call(self, const Rows *rows, size_t i):
-        cdef double value
-        with nogil:
-            value = self.value_of(rows, i)
+    cdef int check_call(self) except -1:
+        """Cython 3 leaves an exception pending. The others have handed theirs to `keep`."""
+        raise_pending_error()
         if self.has_raised:
             raise self.take_raised()
+        return 0
+
+    cdef object call(self, const Rows *rows, size_t i):
+        cdef double value
+        if self.needs_gil:
+            value = self.value_of(rows, i)
+        else:
+            with nogil:
+                value = self.value_of(rows, i)
+        self.check_call()
         return value
 
-    cdef bint skips(self, Rows *rows, size_t i) noexcept with gil:
+    cdef bint goes_on(self, Rows *rows, size_t i) noexcept with gil:
+        """After a call that may have raised."""
         try:
-            self.fail(rows, i, self.take_raised())
+            try:
+                self.check_call()
+            except BaseException as error:
+                self.fail(rows, i, error)
         except BaseException as error:
             self.error = error
             return False
@@ -110,23 +136,54 @@ cdef class CompiledScorer(Scorer):
         cdef size_t i
         for i in range(rows.count):
             rows.values[i] = self.value_of(rows, i)
-            if self.has_raised and not self.skips(rows, i):
+            # -1 is what Cython returns along with an exception.
+            if (self.has_raised or rows.values[i] == -1) and not self.goes_on(rows, i):
                 return i
             if coarse_now() > self.deadline:
                 return i + 1
         return rows.count
 
     cdef size_t score(self, Rows *rows) noexcept:
-        if self.calls:
+        if not self.runs_in_c:
             return Scorer.score(self, rows)
         with nogil:
             return self.score_unconstrained(rows)
 
     cdef c.ph_status drive(self, double seconds, unsigned flags) noexcept:
-        if self.calls:
+        if not self.runs_in_c:
             return Scorer.drive(self, seconds, flags)
         with nogil:
             return c.ph_run_batches(self.optimizer, score_compiled, <void *>self, seconds, flags)
+
+
+cdef class CompiledRowScorer(CompiledScorer):
+    """Calls a function that writes a row, and returns its length as `snprintf` does."""
+
+    cdef cnp.ndarray written
+
+    cdef size_t length_of(self, const Rows *rows, size_t i) except? 0:
+        cdef size_t length, room = cnp.PyArray_SIZE(self.written)
+        cdef double *row = doubles(self.written, room)
+        memcpy(self.x, rows.points + i * rows.stride, rows.dim * sizeof(double))
+        if self.needs_gil:
+            length = (<row_objective>self.address)(rows.dim, self.x, room, row, self.data)
+        else:
+            with nogil:
+                length = (<row_objective>self.address)(rows.dim, self.x, room, row, self.data)
+        self.check_call()
+        return length
+
+    cdef object call(self, const Rows *rows, size_t i):
+        if self.written is None:
+            room = FIRST_ROOM if self.sizes is None else self.outputs + self.returned
+            self.written = new_vector(room, cnp.NPY_DOUBLE)
+        cdef size_t length = self.length_of(rows, i)
+        if len(self.written) < length <= c.PH_MAX_RESIDUALS + self.returned:
+            self.written = new_vector(length, cnp.NPY_DOUBLE)
+            length = self.length_of(rows, i)
+        if not 0 < length <= len(self.written):
+            raise RuntimeError(f"the compiled objective reported a failure: a length of {length}")
+        return self.written[:length]
 
 
 cdef size_t score_compiled(

@@ -120,8 +120,6 @@ class Command:
     2.25
     """
 
-    __module__ = "pyhybrid"
-
     def __init__(
         self,
         arguments: Sequence[Path | float],

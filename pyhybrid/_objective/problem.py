@@ -11,11 +11,11 @@ import numpy as np
 
 from pyhybrid._inputs.checks import Flags, Floats, flag, show
 from pyhybrid._native.handle import Handle
-from pyhybrid._native.native_scorers import BuiltinScorer, CompiledScorer
+from pyhybrid._native.native_scorers import BuiltinScorer, CompiledRowScorer, CompiledScorer
 from pyhybrid._native.python_scorers import BatchScorer, PointScorer
 from pyhybrid._native.scorer import Scorer
 from pyhybrid._objective.command import Command
-from pyhybrid._objective.compiled import Compiled, find_compiled
+from pyhybrid._objective.compiled import ROW_SIGNATURE, Compiled, find_compiled
 from pyhybrid._objective.constraints import Constraint, Constraints, PointOrRow, sized_constraints
 from pyhybrid._objective.returned import one_row
 from pyhybrid._objective.sizes import Sizes
@@ -123,7 +123,8 @@ class Problem:
         if self.builtin:
             return BuiltinScorer(self, self.fun._native)
         if self.compiled:
-            return CompiledScorer(self, self.compiled)
+            kind = CompiledRowScorer if self.compiled.gives_row else CompiledScorer
+            return kind(self, self.compiled)
         fun = self.program or self.fun
         if self.variables is not None:
             fun = partial(by_name, self.variables, fun)
@@ -207,5 +208,6 @@ def _check_native(problem: Problem) -> None:
         )
     if problem.builtin and problem.builtin.dim != problem.dim:
         raise ValueError(f"bounds has {problem.dim} variables, but fun is {problem.fun!r}")
-    if not problem.is_one_value:
-        raise TypeError(f"fun must give several numbers here, but {show(problem.fun)} gives one")
+    if not (problem.is_one_value or (problem.compiled and problem.compiled.gives_row)):
+        hint = f". A C function for that is `{ROW_SIGNATURE}`" if problem.compiled else ""
+        raise TypeError(f"fun must give several numbers, but {show(problem.fun)} gives one{hint}")

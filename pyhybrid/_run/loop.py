@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -108,7 +109,17 @@ class Run:
         """Evaluate rows of points as the run does, but outside its count and unseen by it."""
         from pyhybrid._workers.task import Scores
 
-        return Scores.joined(self.workers.evaluate(points))
+        gate = self.search.gate
+        refused = [] if gate is None else [gate.refusal(x) is not None for x in points]
+        if not any(refused):
+            return Scores.joined(self.workers.evaluate(points))
+        pieces = []
+        for is_refused, rows in groupby(range(len(points)), refused.__getitem__):
+            if is_refused:
+                pieces += [Scores.of_failure("rejected by keep_feasible", 0) for _ in rows]
+            else:
+                pieces += self.workers.evaluate(points[[*rows]])
+        return Scores.joined(pieces)
 
     def tell(
         self,
@@ -177,7 +188,8 @@ class Run:
     @property
     def fits_c_loop(self) -> bool:
         """Whether the C library can call the function itself, which is much quicker."""
-        return self._is_alone and not self.observers and self.search.sizes is not None
+        search = self.search
+        return self._is_alone and not (self.observers or search.sizes is None or search.gate)
 
     def _evaluate(self) -> None:
         handle = self.handle

@@ -5,6 +5,8 @@ not fail. Until then the handle runs on guesses. It is then set up again, and br
 place: a method's first points do not depend on those numbers.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from pyhybrid._inputs import earlier
@@ -20,6 +22,7 @@ from pyhybrid._objective.constraints import (
     read_constraints,
     sized_constraints,
 )
+from pyhybrid._objective.gate import Gate
 from pyhybrid._objective.problem import called_parts
 from pyhybrid._objective.sizes import Sizes
 from pyhybrid._run.goal import Goal
@@ -123,26 +126,26 @@ class Search:
         _settings.set_constraints(self.handle, constraints, self._tolerance, self.given)
         return constraints
 
-    def set_sizes(self, sizes: Sizes) -> None:
+    def set_sizes(self, sizes: Sizes, has_rejected: bool = True) -> None:
         """Set the handle up for the true sizes. Whatever it has been told so far has failed."""
         handle = self.handle
         if not handle.is_started:
-            self.constraints = self._configure(sizes)
+            self.constraints, self.sizes = self._configure(sizes), sizes
         else:
             guessed = Sizes(handle.outputs, self._guessed_counts())
             place = _Place(handle)
             handle.reset()
             try:
-                self.constraints = self._configure(sizes)
+                constraints = self._configure(sizes)
                 handle.start()
+                self.constraints, self.sizes = constraints, sizes
             except Exception:
                 handle.reset()
                 self._configure(guessed)
                 handle.start()
                 raise
             finally:
-                place.return_to(handle)
-        self.sizes = sizes
+                place.return_to(handle, self if has_rejected else handle)
         handle.notes.pop(_GUESSED, None)
 
     def start(self) -> None:
@@ -152,6 +155,47 @@ class Search:
             if settings[name] is not None or handle.is_started:
                 handle.set_stop(name, settings[name])
         handle.start()
+
+    # Points that may be evaluated
+
+    @cached_property
+    def gate(self) -> Gate | None:
+        """The constraints with `keep_feasible`, if there are any."""
+        if all(part.keep_feasible is None for part in self.parts):
+            return None
+        on_error = getattr(getattr(self, "settings", None), "on_error", None)
+        return Gate(self._callable_parts(), skips_errors=on_error == "skip")
+
+    def screen(self, points: Floats) -> Floats:
+        """Return the points that pass the gate. The others are rejected, at no cost."""
+        gate = self.gate
+        if gate is None or not len(points):
+            return points
+        was_sized = gate.limits is not None
+        refusals = {at: it for at, it in enumerate(map(gate.refusal, points)) if it is not None}
+        if not was_sized and self.sizes is None and self.goal.outputs:
+            counts = gate.counts(self.parts)
+            if min(counts) >= 0:
+                self.set_sizes(Sizes(self.goal.outputs, counts), has_rejected=gate.has_refused)
+        if refusals:
+            rows = gate.rows([*refusals.values()], self.constraints, self.given, self.handle)
+            self.handle.reject(points[[*refusals]], rows)
+            gate.has_refused = True
+        return np.delete(points, [*refusals], axis=0)
+
+    def ask(self) -> Floats:
+        """As the handle's, but only points that pass the gate."""
+        while len(points := self.handle.ask()) and not len(points := self.screen(points)):
+            continue
+        return points
+
+    def ask_more(self, count: int) -> Floats:
+        """As the handle's, but only points that pass the gate."""
+        found = self.screen(asked := self.handle.ask_more(count))
+        wanted = len(asked)
+        while len(found) < wanted and len(asked := self.handle.ask_more(wanted - len(found))):
+            found = np.concatenate([found, self.screen(asked)])
+        return found
 
     # Constraints
 
@@ -268,18 +312,22 @@ class _Place:
         out = {x.tobytes() for x in self._out}
         return points[np.argsort([x.tobytes() in out for x in points], kind="stable")[:count]]
 
-    def return_to(self, handle: Handle) -> None:
+    def return_to(self, handle: Handle, source: Handle | Search) -> None:
+        """`source` gives the points. A search rejects those again that it rejected before."""
+        out = len(self._out) if self._is_asynchronous else 0
         while left := self._spent - handle.nfev:
-            if self._is_asynchronous:
-                failed = handle.ask_more(min(left, _REPLAYED_AT_ONCE))
+            if not self._is_asynchronous:
+                failed = self._failed_among(source.ask(), left)
+            elif left > _REPLAYED_AT_ONCE:
+                failed = source.ask_more(_REPLAYED_AT_ONCE)
             else:
-                failed = self._failed_among(handle.ask(), left)
+                failed, out = self._failed_among(source.ask_more(left + out), left), 0
             if not len(failed):
                 break
             widths = handle.outputs, handle.constraint_count
             handle.tell(failed, *(np.full((len(failed), width), np.nan) for width in widths))
         handle.count_failures(self._failures, None)
-        if self._is_asynchronous:
-            handle.ask_more(len(self._out))
-        elif len(self._out):
-            handle.ask()
+        if out:
+            source.ask_more(out)
+        elif len(self._out) and not self._is_asynchronous:
+            source.ask()

@@ -1,6 +1,7 @@
 """Evaluates a run's points somewhere else. What each kind of worker needs is imported on demand."""
 
 import numbers
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -8,6 +9,7 @@ from pyhybrid._inputs.checks import Floats, show, whole_number
 
 if TYPE_CHECKING:
     from pyhybrid._run.loop import Run
+    from pyhybrid._workers.executors import Pool
     from pyhybrid._workers.task import Scores
 
 MAX_WORKERS = 4096
@@ -43,6 +45,13 @@ def calling_thread(run: "Run") -> Workers:
     return dispatch.Dispatcher(partial(inline.InlinePool, run.problem), run)
 
 
+def _dispatcher(open_pool: "Callable[[], Pool]", run: "Run") -> Workers:
+    from pyhybrid._workers import asynchronous, dispatch
+
+    kind = asynchronous.Feeder if run.settings.asynchronous else dispatch.Dispatcher
+    return kind(open_pool, run)
+
+
 def _own_workers(count: int, run: "Run") -> Workers | None:
     problem = run.problem
     if problem.program:
@@ -50,13 +59,14 @@ def _own_workers(count: int, run: "Run") -> Workers | None:
     # A built-in function scores a point in less time than it takes to hand one over.
     if (count == 1 or (problem.builtin and not problem.parts)) and not problem.needs_own_process:
         return None
-    from pyhybrid._workers import dispatch, executors
+    from pyhybrid._workers import executors
 
-    if (problem.compiled or problem.program) and not problem.needs_own_process:
-        return dispatch.Dispatcher(partial(executors.ThreadPool, count, problem), run)
+    in_threads = problem.program or (problem.compiled and problem.compiled.allows_threads)
+    if in_threads and not problem.needs_own_process:
+        return _dispatcher(partial(executors.ThreadPool, count, problem), run)
     from pyhybrid._workers import processes
 
-    return dispatch.Dispatcher(partial(processes.ProcessPool, count, problem), run)
+    return _dispatcher(partial(processes.ProcessPool, count, problem), run)
 
 
 def read_workers(workers: Any, run: "Run") -> Workers | None:
@@ -67,15 +77,20 @@ def read_workers(workers: Any, run: "Run") -> Workers | None:
     if type(workers) is int or isinstance(workers, numbers.Real):
         count = read_worker_count(workers)
         return _own_workers(count, run)
-    from pyhybrid._workers import cluster, dispatch, executors, mapping
+    from pyhybrid._workers import cluster, jobs, mapping
 
     if isinstance(workers, type) and workers is not map:
         raise TypeError(f"workers must be an instance, but is the class {workers.__name__}")
     if hasattr(workers, "get_executor") and hasattr(workers, "scheduler_info"):
-        return dispatch.Dispatcher(partial(cluster.DaskPool, workers, problem), run)
+        return _dispatcher(partial(cluster.DaskPool, workers, problem), run)
     if hasattr(workers, "submit"):
-        return dispatch.Dispatcher(partial(executors.ExecutorPool, workers, problem), run)
+        return _dispatcher(partial(jobs.JobPool, workers, problem), run)
     if callable(workers):
+        if run.settings.asynchronous:
+            raise TypeError(
+                "asynchronous needs workers that take one point at a time: a count, an executor "
+                f"or a Dask client. A function like map, here {show(workers)}, takes a whole batch"
+            )
         return mapping.Mapper(workers, run)
     hint = ". For a pool, pass its `map` method" if hasattr(workers, "map") else ""
     raise TypeError(

@@ -27,12 +27,17 @@ class DaskPool(Pool):
         self._looked_at = self._staffed_at = float("-inf")
         self.check()
 
+    @property
+    def takers(self) -> int:
+        """An adaptive cluster needs a few tasks that wait, or it would never grow."""
+        return self._threads + 1 + self._threads // 4 if self.width == UNKNOWN_WIDTH else self.width
+
     def check(self) -> None:
         now = time.monotonic()
         if now - self._looked_at < _LOOK_SECONDS:
             return
         self._looked_at = now
-        threads = sum(self._client.nthreads().values())
+        threads = self._threads = sum(self._client.nthreads().values())
         # Tasks that wait are what makes an adaptive cluster grow.
         is_adaptive = getattr(self._client.cluster, "_adaptive", None) is not None
         self.width = UNKNOWN_WIDTH if is_adaptive else max(threads, 1)

@@ -15,8 +15,6 @@ from pyhybrid._workers.task import Scores
 if TYPE_CHECKING:
     from pyhybrid._run.loop import Run
 
-_PAUSE_SECONDS = 0.25
-
 
 class Piece(NamedTuple):
     """Some points, the first of which is evaluation number `first`."""
@@ -59,10 +57,14 @@ class Dispatcher:
             self._waiting.appendleft(rest)
         return piece
 
+    @property
+    def _width(self) -> int:
+        return self._pool.width
+
     def _hand_out(self) -> None:
         # Workers that are still busy get a share too, or they would idle through a batch's end.
         busy = len(self._running)
-        while self._waiting and (free := self._pool.width - len(self._running)) > 0:
+        while self._waiting and (free := self._width - len(self._running)) > 0:
             piece = self._take_piece(free + busy)
             self._running[self._pool.submit(*piece)] = piece
 
@@ -94,7 +96,7 @@ class Dispatcher:
         # Equal points are told apart by their order, which matters if they differ in noise.
         in_order = self._problem.builtin and self._problem.builtin.info.noisy
         until = ALL_COMPLETED if in_order else FIRST_COMPLETED
-        done, undone = wait(self._running, _PAUSE_SECONDS, until)
+        done, undone = wait(self._running, self._pool.look_seconds, until)
         if not done or (in_order and undone):
             # `wait` overlooks a task that its executor cancelled and then forgot.
             done = {future for future in self._running if future.cancelled()}
@@ -107,19 +109,23 @@ class Dispatcher:
     def _tell(self, piece: Piece, scores: Scores) -> None:
         scores.tell(self._run, piece.points)
 
+    def _queue(self, points: Floats) -> None:
+        if len(points):
+            self._waiting.append(Piece(points, self._run.handle.nfev))
+
+    def _step(self) -> None:
+        self._hand_out()
+        self._await_some(self._tell)
+        self._run.pause()
+        if self._run.handle.stop_reason:
+            self._waiting.clear()
+            self._running = {f: r for f, r in self._running.items() if not self._pool.recall(f)}
+
     def score_batch(self) -> None:
         """Evaluate the run's next batch, or as much of it as has begun when a stop is reached."""
-        handle = self._run.handle
-        first, points = handle.nfev, handle.ask()
-        if len(points):
-            self._waiting.append(Piece(points, first))
+        self._queue(self._run.search.ask())
         while self._waiting or self._running:
-            self._hand_out()
-            self._await_some(self._tell)
-            self._run.pause()
-            if handle.stop_reason:
-                self._waiting.clear()
-                self._running = {f: r for f, r in self._running.items() if not self._pool.recall(f)}
+            self._step()
 
     def evaluate(self, points: Floats) -> list[Scores]:
         found: dict[int, Scores] = {}

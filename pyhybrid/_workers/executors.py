@@ -10,6 +10,7 @@ from pyhybrid._storage.portable import Portable
 from pyhybrid._workers.task import Scores, score_carried
 
 UNKNOWN_WIDTH = 1024  # tasks in flight for an executor that does not tell its size
+_LIKELY_WIDTH = 8
 _SIZE_ATTRIBUTES = "_max_workers", "max_workers", "num_workers"
 
 
@@ -17,6 +18,12 @@ class Pool(ABC):
     """Runs `width` tasks at a time."""
 
     width: int
+    look_seconds = 0.25  # between calls of `check`, while no task ends
+
+    @property
+    def takers(self) -> int:
+        """How many evaluations an asynchronous run keeps under way, unless it is told."""
+        return _LIKELY_WIDTH if self.width == UNKNOWN_WIDTH else self.width
 
     @abstractmethod
     def submit(self, points: Floats, first: int) -> Future[Scores]:

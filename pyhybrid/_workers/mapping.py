@@ -47,7 +47,7 @@ class Mapper:
 
     def score_batch(self) -> None:
         run = self._run
-        results, pieces = self._start(run.handle.ask(), run.handle.nfev)
+        results, pieces = self._start(run.search.ask(), run.handle.nfev)
         # A list has been paid for, so all of it counts. An iterator may still be at work.
         is_lazy = not isinstance(results, list | tuple)
         errors = []
