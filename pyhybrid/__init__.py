@@ -16,6 +16,7 @@ _defer_to_installed_package()
 
 from pyhybrid import functions
 from pyhybrid._fit import Fit
+from pyhybrid._front import Front
 from pyhybrid._least_squares import least_squares
 from pyhybrid._methods import MethodInfo, Option, method_info, methods
 from pyhybrid._minimize import maximize, minimize
@@ -24,6 +25,7 @@ from pyhybrid._objective.command import Command, CommandError
 from pyhybrid._optimizer import Optimizer
 from pyhybrid._package.build import build_info, get_include
 from pyhybrid._package.moved import keep_old_names as _keep_old_names
+from pyhybrid._pareto import pareto
 from pyhybrid._result import History, Optimum, Result
 from pyhybrid._variables import Choice, Integer, Real
 
@@ -35,6 +37,7 @@ __all__ = [
     "Command",
     "CommandError",
     "Fit",
+    "Front",
     "History",
     "Integer",
     "MethodInfo",
@@ -54,6 +57,7 @@ __all__ = [
     "method_info",
     "methods",
     "minimize",
+    "pareto",
     "read_table",
     "reproduce",
 ]

@@ -1,11 +1,13 @@
 """The ask-and-tell interface, for those who evaluate the points themselves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
+from pyhybrid._front import Front, front_of
+from pyhybrid._fronts.objectives import Objectives, for_objectives
 from pyhybrid._inputs import checks
 from pyhybrid._inputs import told as _told
 from pyhybrid._inputs.checks import Flags, Floats
@@ -38,7 +40,9 @@ class Optimizer:
 
     Args:
         bounds: As in `minimize`. With a dict of named variables, points are dicts.
-        maximize: Whether greater values are better.
+        maximize: Whether greater values are better; for several objectives, a flag for each.
+        objectives: The number or the names of several objectives, as in `pareto`. `tell` then
+            takes a row for each point, and `front` has the outcome.
         constraints: As in `minimize`. `tell` calls them on its points.
         inequalities: The number of values g <= 0 that you will compute and `tell` for each point.
         equalities: The same for values h = 0.
@@ -56,11 +60,17 @@ class Optimizer:
         self,
         bounds: BoundsLike | None = None,
         *,
-        maximize: bool = False,
+        maximize: bool | Sequence[bool] = False,
+        objectives: int | Sequence[str] | None = None,
         **keywords: Unpack[SearchKeywords],
     ) -> None:
-        goal = GREATEST if checks.flag("maximize", maximize) else LEAST
-        self._search = Search(bounds, read_keywords(Optimizer.__init__, keywords), goal)
+        settings = read_keywords(Optimizer.__init__, keywords)
+        if objectives is None and not isinstance(maximize, list | tuple):
+            goal = GREATEST if checks.flag("maximize", maximize) else LEAST
+        else:
+            goal, settings = Objectives(objectives, maximize), for_objectives(settings)
+            goal.outputs = goal.guess
+        self._search = Search(bounds, settings, goal)
         self._search.start()
 
     @property
@@ -135,8 +145,17 @@ class Optimizer:
 
     @property
     def result(self) -> Result:
-        """The result so far."""
+        """The result so far. With several objectives, this is the `front`."""
+        if self._handle.output_kind == "objectives":
+            return cast(Result, self.front)
         return result_of(self._search)
+
+    @property
+    def front(self) -> Front:
+        """The Pareto front so far, in a run with several objectives."""
+        if self._handle.output_kind != "objectives":
+            raise AttributeError("front needs several objectives: Optimizer(..., objectives=2)")
+        return front_of(self._search)
 
     @property
     def dim(self) -> int:

@@ -20,6 +20,7 @@ cdef extern from "pyhybrid.h" nogil:
         PH_MAX_CONSTRAINTS
         PH_MAX_RESIDUALS
         PH_MAX_OBJECTIVES
+        PH_MAX_FRONT
         PH_MAX_WAITING
         PH_MAX_NOTE_BYTES
         PH_RUN_ONE_GENERATION
@@ -234,6 +235,17 @@ cdef nogil:
     ) noexcept
     size_t ph_optima(
         const ph_optimizer *optimizer, double *points, double *values, uint64_t *hits
+    ) noexcept
+    size_t ph_pareto_front(
+        const ph_optimizer *optimizer, double *points, double *values, double *constraints
+    ) noexcept
+    ph_status ph_hypervolume(
+        size_t count,
+        size_t objectives,
+        const double *values,
+        const double *reference,
+        double *volume,
+        double *error,
     ) noexcept
     const char *ph_member_name(const ph_optimizer *optimizer, size_t index) noexcept
     uint64_t ph_member_evaluations(const ph_optimizer *optimizer, size_t index) noexcept

@@ -252,7 +252,8 @@ static size_t count_idle_rows(ph_optimizer *optimizer, size_t row)
 {
     const ph_open_batch *open = &optimizer->open;
     ph_progress *progress = &optimizer->progress;
-    if (optimizer->memo.slots || progress->best.shortfall != 0 || optimizer->rejections_in_a_row)
+    if (optimizer->memo.slots || progress->best.shortfall != 0 || optimizer->rejections_in_a_row ||
+        optimizer->context.output_kind == PH_OUTPUT_OBJECTIVES)
         return row;
     size_t next = row;
     if (!ph_score_beats(&optimizer->best.score, &progress->best))
@@ -280,6 +281,7 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
             ph_count_rejection(optimizer, is_rejected);
             if (!is_rejected)
                 ph_progress_enter(&optimizer->progress, &score, context->generation, target);
+            ph_offer_to_front(optimizer, ph_open_point(optimizer, row), &open->batch, row);
             if (memo->slots)
                 ph_memo_keep(memo, context,
                              ph_memo_tag(memo, &optimizer->space, ph_open_point(optimizer, row)),

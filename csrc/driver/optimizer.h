@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "base/front.h"
 #include "driver/clock.h"
 #include "driver/memo.h"
 #include "driver/progress.h"
@@ -108,6 +109,7 @@ struct ph_optimizer {
     ph_memo memo;
     ph_window window;
     ph_incumbent best;
+    ph_front front; /* with several objectives */
     ph_progress progress;
     bool generation_was_paid; /* the current generation has cost an evaluation */
     bool saw_finite_value;
@@ -188,6 +190,13 @@ void ph_describe_run(void *optimizer, ph_layout *layout);
 /* Starts the method afresh. Whatever awaits a value still does, and
  * will be adopted. No batch may be open. */
 void ph_restart_method(ph_optimizer *optimizer);
+
+/* front.c: each does nothing unless there are several objectives. */
+void ph_describe_front(ph_optimizer *optimizer, ph_layout *layout);
+void ph_offer_to_front(ph_optimizer *optimizer, const double *point, const ph_batch *batch,
+                       size_t row);
+/* Gives the whole front to a method that starts again. */
+void ph_adopt_front(ph_optimizer *optimizer);
 
 /* instruments.c */
 size_t ph_population_size(const ph_optimizer *optimizer);

@@ -1,4 +1,5 @@
 /* Turns the outputs of an evaluation into a score, and keeps those that the method wants. */
+#include <float.h>
 #include <string.h>
 
 #include "base/loss.h"
@@ -35,7 +36,7 @@ static double take_objectives(const ph_optimizer *optimizer, const double *given
         const double objective = ph_objective_is_maximized(optimizer, k) ? -given[k] : given[k];
         if (!(objective < INFINITY) && value < INFINITY)
             value = objective;
-        row[k] = ph_value_to_key(objective);
+        row[k] = ph_clamp(objective, -DBL_MAX, DBL_MAX); /* the front reports these */
     }
     return value;
 }

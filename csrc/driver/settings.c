@@ -16,6 +16,13 @@ static ph_status check_box(size_t dim, const double *lower, const double *upper)
     return PH_OK;
 }
 
+static void use_method(ph_optimizer *optimizer, const ph_method *method)
+{
+    optimizer->method = method;
+    for (size_t i = 0; i < method->option_count; i++)
+        optimizer->options[i] = method->options[i].default_value;
+}
+
 ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t dim,
                     const double *lower, const double *upper, uint64_t seed)
 {
@@ -38,10 +45,8 @@ ph_status ph_create(ph_optimizer **optimizer, const char *method_name, size_t di
                                 .is_integer = (uint8_t *)(box + 3 * dim),
                                 .is_choice = (uint8_t *)(box + 3 * dim) + dim};
     made->space.spacing = box + 2 * dim;
-    made->method = method;
+    use_method(made, method);
     made->seed = seed;
-    for (size_t i = 0; i < method->option_count; i++)
-        made->options[i] = method->options[i].default_value;
     made->stops = (ph_stops){.max_evals = PH_UNLIMITED,
                              .max_iter = PH_UNLIMITED,
                              .patience = PH_UNLIMITED,
@@ -234,6 +239,8 @@ ph_status ph_set_objectives(ph_optimizer *optimizer, size_t count, const uint8_t
     const ph_status status = set_outputs(optimizer, PH_OUTPUT_OBJECTIVES, count);
     if (status != PH_OK)
         return status;
+    if (optimizer->method == ph_method_at(0))
+        use_method(optimizer, ph_method_find("pareto"));
     optimizer->maximize = maximize && maximize[0];
     for (size_t k = 1; k < count; k++)
         optimizer->maximizes[k] = maximize && maximize[k];

@@ -101,6 +101,7 @@ void ph_describe_run(void *handle, ph_layout *layout)
                        unasked->count);
     ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, unasked, PH_MAX_UNASKED,
                        unasked->count);
+    ph_describe_front(optimizer, layout);
     ph_memo_describe(&optimizer->memo, context, layout);
     describe_scratch(optimizer, layout);
     if (layout->pass == PH_LAYOUT_BIND)

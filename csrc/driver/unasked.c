@@ -65,6 +65,7 @@ void ph_take_arrival(ph_optimizer *optimizer, const double *point, ph_told told,
     } else if (ph_score_beats(&score, &progress->best)) {
         ph_progress_improve(progress, &score, context->generation, target);
     }
+    ph_offer_to_front(optimizer, point, arrival, 0);
     if (memo->slots)
         ph_memo_keep(memo, context, ph_memo_tag(memo, &optimizer->space, point), arrival, 0);
 }

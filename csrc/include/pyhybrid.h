@@ -34,6 +34,7 @@ extern "C" {
 #define PH_MAX_CONSTRAINTS 100000
 #define PH_MAX_RESIDUALS 100000000
 #define PH_MAX_OBJECTIVES 10
+#define PH_MAX_FRONT 4096 /* points of a Pareto front; fewer if they have over 256 numbers each */
 #define PH_MAX_WAITING 1000000 /* points from ph_ask_more that have no value yet */
 #define PH_MAX_NOTE_BYTES 16777216
 #ifndef PH_MAX_STATE_BYTES
@@ -185,7 +186,8 @@ typedef enum ph_loss {
 PH_API ph_status ph_set_residuals(ph_optimizer *optimizer, size_t count, ph_loss loss,
                                   double f_scale);
 /* The outputs are objectives. `maximize` has a byte for each, or is NULL to minimize all. Whatever
- * speaks of one value, such as ph_best and the target, then means the first objective. */
+ * speaks of one value, such as ph_best and the target, then means the first objective. The
+ * default method gives way to "pareto", which has its own options; no other takes objectives. */
 PH_API ph_status ph_set_objectives(ph_optimizer *optimizer, size_t count, const uint8_t *maximize);
 /* Says that values are random. The end of the budget then goes to evaluating the most promising
  * points again, and ph_best gives the one that is believed best, with a mean of fresh values. */
@@ -346,6 +348,17 @@ PH_API size_t ph_history(const ph_optimizer *optimizer, uint64_t *evaluations,
  * is the best point, with 0 hits if no search has ended there. */
 PH_API size_t ph_optima(const ph_optimizer *optimizer, double *points, double *values,
                         uint64_t *hits);
+
+/* With several objectives: returns the number of points on the Pareto front, and fills each array
+ * that is not NULL with a row for each, in no particular order. All are feasible, and no feasible
+ * point that was told dominates one. A front that outgrows PH_MAX_FRONT is thinned evenly. */
+PH_API size_t ph_pareto_front(const ph_optimizer *optimizer, double *points, double *values,
+                              double *constraints);
+/* The volume that rows of `values`, all to be minimized, dominate up to `reference`. Where the
+ * exact volume would take more than a few seconds, it is sampled. `error`, which may be NULL, gets
+ * the standard error, or 0 if the volume is exact. */
+PH_API ph_status ph_hypervolume(size_t count, size_t objectives, const double *values,
+                                const double *reference, double *volume, double *error);
 
 /* The parts of a hybrid that report their work. The name is NULL past the last. */
 PH_API const char *ph_member_name(const ph_optimizer *optimizer, size_t index);

@@ -22,6 +22,7 @@
 #define DECLARE(method) extern const ph_method method;
 #define ADDRESS(method) &method,
 EACH_METHOD(DECLARE)
+DECLARE(ph_method_pareto) /* not listed, as it needs several objectives */
 static const ph_method *const registry[] = {EACH_METHOD(ADDRESS)};
 
 const ph_method *ph_method_at(size_t index)
@@ -34,7 +35,7 @@ const ph_method *ph_method_find(const char *name)
     for (size_t i = 0; name && i < PH_COUNT_OF(registry); i++)
         if (ph_same_name(name, registry[i]->name))
             return registry[i];
-    return NULL;
+    return name && ph_same_name(name, ph_method_pareto.name) ? &ph_method_pareto : NULL;
 }
 
 const char *ph_method_name(const ph_method *method) { return method->name; }

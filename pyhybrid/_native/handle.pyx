@@ -30,6 +30,7 @@ cdef dict OUTPUT_KINDS = {
     c.PH_OUTPUT_RESIDUALS: "residuals",
     c.PH_OUTPUT_OBJECTIVES: "objectives",
 }
+MAX_OBJECTIVES = c.PH_MAX_OBJECTIVES
 MAX_WAITING = c.PH_MAX_WAITING
 LOSSES = ("linear", "soft_l1", "huber", "cauchy", "arctan")
 INSTRUMENTS = {
@@ -106,6 +107,9 @@ cdef class Handle:
     def set_residuals(self, size_t count, str loss not None, double f_scale) -> None:
         cdef c.ph_loss code = <c.ph_loss><int>LOSSES.index(loss)
         check(c.ph_set_residuals(self.pointer, count, code, f_scale), self.pointer)
+
+    def set_objectives(self, bytes maximize not None) -> None:
+        check(c.ph_set_objectives(self.pointer, len(maximize), maximize), self.pointer)
 
     def set_noisy(self) -> None:
         check(c.ph_set_noisy(self.pointer, True), self.pointer)
@@ -383,6 +387,24 @@ cdef class Handle:
             <uint64_t *>cnp.PyArray_DATA(hits),
         )
         return list(zip(points, values.tolist(), hits.tolist()))
+
+    def maximized(self) -> tuple:
+        """Return whether each objective is maximized."""
+        return tuple([c.ph_objective_is_maximized(self.pointer, k) for k in range(self.outputs)])
+
+    def front(self) -> tuple:
+        """Return the points of the Pareto front, their objectives and their constraint values."""
+        cdef size_t count = c.ph_pareto_front(self.pointer, NULL, NULL, NULL)
+        cdef size_t dim = self.dim, outputs = self.outputs, limits = self.constraint_count
+        points, values = new_matrix(count, dim), new_matrix(count, outputs)
+        constraints = new_matrix(count, limits)
+        c.ph_pareto_front(
+            self.pointer,
+            doubles(points, count * dim),
+            doubles(values, count * outputs),
+            doubles(constraints, count * limits),
+        )
+        return points, values, constraints
 
     def history(self) -> tuple:
         cdef size_t count = c.ph_history(self.pointer, NULL, NULL, NULL)

@@ -39,6 +39,7 @@ _NOTES: dict[str, Callable[[object], bool]] = {
     "log": lambda it: type(it) is str,
     "sizes_are_guessed": lambda it: it is True,
     "variables": _are_variables,
+    "objectives": lambda it: type(it) is list and all(type(name) is str for name in it),
     "witness": _are_rows,
 }
 

@@ -16,8 +16,9 @@ except ImportError as _error:
         'plots need matplotlib, the extra "plot": run pip install ".[plot]" in a checkout'
     ) from _error
 
+from pyhybrid.plots._front import front
 from pyhybrid.plots._landscape import population
 from pyhybrid.plots._progress import convergence, targets
 from pyhybrid.plots._readings import diversity, instrument, takeover
 
-__all__ = ["convergence", "diversity", "instrument", "population", "takeover", "targets"]
+__all__ = ["convergence", "diversity", "front", "instrument", "population", "takeover", "targets"]

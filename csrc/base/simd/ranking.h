@@ -15,6 +15,9 @@ typedef struct ph_ranking_kernels {
     size_t longest_run; /* past this, it is quicker to split the keys first */
     /* Writes `indices` in the order of their keys, of which there are at most `longest_run`. */
     void (*sort_run)(const double *keys, const uint32_t *indices, size_t count, uint32_t *order);
+    /* For ph_front_gaps of base/front.h. `out` has room for whole blocks. */
+    double (*gaps)(const double *blocks, size_t count, size_t objectives, const double *values,
+                   const double *weights, double *out);
 } ph_ranking_kernels;
 
 #endif

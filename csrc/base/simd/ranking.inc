@@ -75,8 +75,35 @@ static void sort_run(const double *keys, const uint32_t *indices, size_t count, 
         order[i + move[i]] = indices[i];
 }
 
+PH_INLINE void fill_gaps(const double *blocks, size_t count, size_t objectives,
+                         const double *restrict values, const double *restrict weights,
+                         double *restrict out)
+{
+    for (size_t first = 0; first < count; first += PH_BLOCK, blocks += objectives * PH_BLOCK)
+        for (size_t lane = 0; lane < PH_BLOCK; lane += PH_LANES) {
+            vec gap = weights[0] * (vec_load(blocks + lane) - values[0]);
+            for (size_t k = 1; k < objectives; k++)
+                gap =
+                    vec_max(weights[k] * (vec_load(blocks + k * PH_BLOCK + lane) - values[k]), gap);
+            vec_store(out + first + lane, gap);
+        }
+}
+
+static double find_gaps(const double *blocks, size_t count, size_t objectives, const double *values,
+                        const double *weights, double *out)
+{
+    if (objectives == 2)
+        fill_gaps(blocks, count, 2, values, weights, out);
+    else if (objectives == 3)
+        fill_gaps(blocks, count, 3, values, weights, out);
+    else
+        fill_gaps(blocks, count, objectives, values, weights, out);
+    return count ? find_range(out, count).least + 0.0 : INFINITY;
+}
+
 static const ph_ranking_kernels ranking_kernels = {
     .range = find_range,
     .longest_run = LONGEST_RUN,
     .sort_run = sort_run,
+    .gaps = find_gaps,
 };

@@ -1,0 +1,3 @@
+from pyhybrid._inputs.checks import Floats
+
+def hypervolume(values: Floats, reference: Floats) -> tuple[float, float]: ...
