@@ -16,7 +16,7 @@ from pyhybrid._objective.problem import SLICE_SECONDS, read_problem
 from pyhybrid._objective.sizes import Sizes
 from pyhybrid._run.goal import Goal
 from pyhybrid._run.search import Search
-from pyhybrid._workers import Workers, calling_thread, read_workers
+from pyhybrid._workers import Workers, calling_thread, may_be_threads, read_workers
 from pyhybrid.functions import Function
 
 if TYPE_CHECKING:
@@ -209,6 +209,10 @@ class Run:
 
     def _prepare(self, stack: ExitStack) -> None:
         """Start the search, and open all that goes with it. `stack` closes that in reverse."""
+        if self.problem.starts_processes or not (self._is_alone or may_be_threads(self)):
+            from pyhybrid._workers import termination
+
+            stack.enter_context(termination.deferred())
         stack.callback(self._close_workers)
         log = None
         if self.settings.log is not None:

@@ -45,6 +45,16 @@ def calling_thread(run: "Run") -> Workers:
     return dispatch.Dispatcher(partial(inline.InlinePool, run.problem), run)
 
 
+def may_be_threads(run: "Run") -> bool:
+    """Whether its workers may be in this process, where they can keep a signal's handler waiting."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    workers = run.settings.workers
+    if isinstance(workers, numbers.Real):
+        return run.problem.compiled is not None
+    return callable(workers) or isinstance(workers, ThreadPoolExecutor)
+
+
 def _dispatcher(open_pool: "Callable[[], Pool]", run: "Run") -> Workers:
     from pyhybrid._workers import asynchronous, dispatch
 

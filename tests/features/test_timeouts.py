@@ -116,8 +116,8 @@ def test_a_function_that_cannot_leave_the_process():
     ("kind", "workers", "ending"),
     [
         ("command", 1, "SIGINT"),
+        ("command", 1, "SIGTERM"),
         ("command", 2, "SIGINT"),
-        ("command", 2, "SIGTERM"),
         ("function", 2, "SIGTERM"),
     ],
 )
@@ -139,8 +139,59 @@ def test_no_child_is_left_after_a_signal(kind, workers, ending, family, tmp_path
             wait_until(lambda: len(os.listdir(ids)) == 3 * workers)
             children = psutil.Process(process.pid).children(recursive=True)
             process.send_signal(getattr(signal, ending))
-            process.wait(60)
-            wait_until(lambda: not any(is_running(child.pid) for child in children), 20)
+            assert process.wait(60) == -getattr(signal, ending)
+            assert [child for child in children if is_running(child.pid)] == []
         finally:
             process.kill()
     assert (survivors(ids), os.listdir(runs)) == ([], [])
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+def test_sigterm_cancels_the_jobs_and_saves_the_run(tmp_path):
+    code = """
+        import signal, sys, pyhybrid
+
+        class Job:
+            count = 0
+
+            def __init__(self, task, *arguments):
+                Job.count += 1
+                self.number, self.result = Job.count, lambda: task(*arguments)
+
+            def done(self):
+                return self.number <= 3 or (Job.count == 5 and signal.raise_signal(signal.SIGTERM))
+
+            def cancel(self):
+                print(self.number, flush=True)
+
+        class Queue:
+            submit = Job
+
+        pyhybrid.minimize(sum, [(0, 1)], workers=Queue(), asynchronous=2, checkpoint=sys.argv[1])
+    """
+    with start_script(code, tmp_path / "run") as process:
+        assert process.communicate(timeout=60) == ("4\n5\n", "")
+    assert process.returncode == -signal.SIGTERM
+    assert pyhybrid.Optimizer.load(tmp_path / "run").result.nfev == 3
+
+
+def test_a_programs_own_handler_of_sigterm_stays():
+    def own(number, frame):
+        pass
+
+    def during_a_run():
+        command = pyhybrid.Command([*PYTHON, "-c", ""], parse=note)
+        pyhybrid.minimize(command, BOX, max_evals=1)
+        return seen.pop(), signal.getsignal(signal.SIGTERM)
+
+    def note(text):
+        seen.append(signal.getsignal(signal.SIGTERM))
+        return 0
+
+    seen, before = [], signal.signal(signal.SIGTERM, own)
+    try:
+        assert during_a_run() == (own, own)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        assert during_a_run()[1] is signal.SIG_DFL
+    finally:
+        signal.signal(signal.SIGTERM, before)
