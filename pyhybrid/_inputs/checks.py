@@ -39,8 +39,7 @@ def _as_float(value: Any) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def as_floats(value: Any) -> Floats | None:
-    """`value` as a C-ordered array of doubles, or None if it is not made of real numbers."""
+def _converted(value: Any) -> Floats | None:
     if isinstance(value, bytearray):  # NumPy would read its characters' codes
         return None
     try:
@@ -55,6 +54,27 @@ def as_floats(value: Any) -> Floats | None:
         array = np.where(value.mask, np.nan, array)
     array = np.asarray(array, dtype=np.float64, order="C")
     return array if array.flags.aligned else array.copy()
+
+
+def as_floats(value: Any, depth: int = 2) -> Floats | None:
+    """`value` as a C-ordered array of doubles, or None if it is not made of real numbers.
+
+    NumPy refuses a tensor with a gradient, or with a type or device of its own. Those are read
+    too, alone or within `depth` levels of lists.
+    """
+    array = _converted(value)
+    if array is not None or isinstance(value, np.ndarray | np.generic | type):
+        return array
+    if hasattr(value, "tolist"):
+        return _converted((value.detach() if hasattr(value, "detach") else value).tolist())
+    if not (depth and isinstance(value, list | tuple)):
+        return None
+    items = []
+    for item in value:
+        items.append(as_floats(item, depth - 1))
+        if items[-1] is None:
+            return None
+    return _converted(items)
 
 
 def real_array(name: str, value: object) -> Floats:

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pyhybrid._inputs.checks import Flags, Floats, real_array, real_number, show
+from pyhybrid._inputs.checks import Flags, Floats, as_floats, real_array, real_number, show
 from pyhybrid._inputs.space import Space
 from pyhybrid._native.constraint_rows import ConstraintRows
 from pyhybrid._native.registry import MAX_CONSTRAINTS
-from pyhybrid._objective.returned import as_numbers
 
 _UNKNOWN = -1
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -33,7 +32,7 @@ class Constraint:
     is_linear: bool = False  # so `fun` is ours, and takes numbers even if the variables have names
 
     def values(self, returned: object) -> Floats:
-        array = as_numbers(returned)
+        array = as_floats(returned)
         if array is None:
             raise TypeError(f"{self.name} must return real numbers, but returned {show(returned)}")
         return array.ravel()

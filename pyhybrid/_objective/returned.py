@@ -16,25 +16,10 @@ def _described(returned: object) -> str:
     return "None" if returned is None else f"the {type(returned).__name__} {show(returned)}"
 
 
-def as_numbers(returned: Any) -> Floats | None:
-    """Like `as_floats`, and also for tensors, alone or in a list."""
-    array = as_floats(returned)
-    if array is not None:
-        return array
-    if hasattr(returned, "detach"):  # PyTorch's: it has a gradient, or a type or device of its own
-        returned = returned.detach()
-    if hasattr(returned, "tolist") and not isinstance(returned, np.ndarray | np.generic):
-        return as_floats(returned.tolist())
-    if isinstance(returned, list | tuple):
-        items = [as_numbers(item) for item in returned]
-        return None if any(item is None for item in items) else as_floats(items)
-    return None
-
-
 def one_value(returned: Any) -> float:
     if type(returned) is int and returned.bit_length() < 1000:
         return float(returned)
-    array = as_numbers(returned)
+    array = as_floats(returned)
     is_pair = isinstance(returned, tuple) and len(returned) > 1
     hint = ". If it returns constraint values too, give their number as inequalities=" * is_pair
     if array is not None and array.size > 1:
@@ -52,7 +37,7 @@ def one_value(returned: Any) -> float:
 
 
 def many_values(returned: object, count: int) -> Floats:
-    array = as_numbers(returned)
+    array = as_floats(returned)
     if array is None:
         raise TypeError(
             f"the vectorized objective must return real numbers, but returned "
@@ -69,10 +54,10 @@ def many_values(returned: object, count: int) -> Floats:
 
 def _pieces(returned: object, noun: str, are_items: bool) -> list[Floats]:
     """The items of a sequence, each as an array, or else the whole as one."""
-    whole = None if are_items else as_numbers(returned)
+    whole = None if are_items else as_floats(returned)
     if whole is not None:
         return [whole]
-    pieces = [as_numbers(it) for it in returned] if isinstance(returned, list | tuple) else [None]
+    pieces = [as_floats(it) for it in returned] if isinstance(returned, list | tuple) else [None]
     if any(piece is None for piece in pieces):
         raise TypeError(
             f"the objective must return its {noun} as real numbers, but returned "

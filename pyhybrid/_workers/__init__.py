@@ -46,7 +46,7 @@ def calling_thread(run: "Run") -> Workers:
 
 
 def may_be_threads(run: "Run") -> bool:
-    """Whether its workers may be in this process, where they can keep a signal's handler waiting."""
+    """Whether its workers may be in this process, where they can hold up a signal's handler."""
     from concurrent.futures import ThreadPoolExecutor
 
     workers = run.settings.workers

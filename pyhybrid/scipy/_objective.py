@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pyhybrid._inputs.checks import Floats, show
-from pyhybrid._objective.returned import as_numbers, one_value
+from pyhybrid._inputs.checks import Floats, as_floats, show
+from pyhybrid._objective.returned import one_value
 from pyhybrid._storage.portable import Portable
 from pyhybrid._workers import read_worker_count
 from pyhybrid._workers.processes import guard_worker
@@ -108,7 +108,7 @@ class Objective:
             returned = self.map(list(points.copy()))
             return np.array([_read_value(it) for it, _ in zip(returned, points, strict=True)])
         returned = self.func(points.T.copy(), *self.args)
-        values = as_numbers(returned)
+        values = as_floats(returned)
         if values is None or values.size != len(points):
             raise ReturnedShapeError(
                 f"The vectorized function got shape {points.T.shape}, a point in each column, and "

@@ -127,3 +127,6 @@ def test_tensors_are_numbers():
     )
     assert (result.fun, result.maxcv) == (3.0, 0.25)
     assert pyhybrid.minimize(lambda x: Tensor(2.0), BOX, max_evals=1).fun == 2
+    optimizer = pyhybrid.Optimizer(BOX, inequalities=1)
+    optimizer.tell(optimizer.ask(2), Tensor([5.0, 4.0]), [[Tensor(-1.0)], [Tensor(1.0)]])
+    assert optimizer.result.fun == 5
