@@ -86,6 +86,7 @@ void ph_close_run(ph_scheduler *scheduler, ph_slot *slot)
     slot->is_running = false;
     settle_account(scheduler, slot);
     ph_note_optimum(scheduler, slot, &report);
+    ph_note_estimate(scheduler, &report);
     if (rule->is_descent)
         learn_from_descent(scheduler, slot, &report);
     if (report.lead)

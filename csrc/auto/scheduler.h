@@ -11,7 +11,7 @@
  *   batches.c   turns their generations into batches
  *   tickets.c   or into single points, for workers that never wait
  *   failures.c  finds the values that only mark a failure
- *   outcomes.c  learns from each run that ends, with optima.c
+ *   outcomes.c  learns from each run that ends, with optima.c and, under noise, beliefs.c
  */
 #ifndef PH_SCHEDULER_H
 #define PH_SCHEDULER_H
@@ -138,6 +138,10 @@ typedef struct ph_fitting {
     bool has_converged;        /* a descent has, at the best fit */
     bool has_settled;          /* the other solvers get their turns */
 } ph_fitting;
+/* Under noise: the point of an ended run whose true key is believed to be least. */
+typedef struct ph_belief {
+    double *point, estimate;
+} ph_belief;
 
 /* A run that goes before those that have shares. */
 typedef struct ph_queue {
@@ -159,6 +163,7 @@ struct ph_scheduler {
     ph_value_range range;
     ph_optimum_list optima;
     ph_account accounts[PH_MOST_RULES];
+    ph_belief belief;
     ph_polish polish;
     ph_calibration calibration;
     ph_fitting fitting;
@@ -250,6 +255,11 @@ bool ph_measured_curvature(const ph_scheduler *scheduler, ph_curvature_of_fit *o
 /* Whether the run is closing in on the optimum that a descent has reached already. */
 bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot);
 void ph_close_run(ph_scheduler *scheduler, ph_slot *slot);
+
+/* beliefs.c */
+void ph_note_estimate(ph_scheduler *scheduler, const ph_report *report);
+/* Writes the point that is believed best under noise, unless no run has an estimate. */
+bool ph_recommend(ph_scheduler *scheduler, double *x);
 
 /* optima.c */
 void ph_describe_optima(ph_optimum_list *optima, ph_layout *layout);

@@ -91,7 +91,7 @@ void ph_describe_slots(ph_scheduler *scheduler, ph_layout *layout)
 ph_report ph_slot_report(ph_scheduler *scheduler, const ph_slot *slot)
 {
     const ph_box *box = &scheduler->context->box;
-    ph_report report = {.key = NAN, .radius = 1, .roughness = NAN};
+    ph_report report = {.key = NAN, .estimate = NAN, .radius = 1, .roughness = NAN};
     if (slot->solver->report)
         slot->solver->report(&slot->state, &report);
     if (!slot->problem.is_logarithmic)

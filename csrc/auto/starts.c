@@ -63,7 +63,7 @@ static bool can_build_on_best(const ph_scheduler *scheduler)
 static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
 {
     const double growth = ph_pow(ph_tuned.wide_growth, scheduler->accounts[PH_START_WIDE].runs);
-    const double size = ph_tuned.wide_first_size * growth * (double)scheduler->least_size;
+    const double size = (scheduler->traits.is_noisy ? ph_tuned.noise_size : ph_tuned.wide_first_size) * growth * (double)scheduler->least_size;
     plan->size = (size_t)ph_clamp(size, 0, 1e9);
     plan->evaluations *= ph_tuned.wide_allowance;
     plan->radius = ph_tuned.wide_radius;

@@ -19,7 +19,7 @@
     X(lattice_weight,       0.72,   0.1,   10) \
     X(rough_descent,        0.24,   0.02,  1) \
     X(rough_local,          2.4,    1,     10) \
-    X(noisy_wide,           1.6,    1,     10) \
+    X(noisy_wide,           30,     1,     100) \
     X(noisy_local,          0.23,   0.01,  1) \
     X(integer_de,           1.8,    0.3,   10) \
     X(constrained_de,       2.0,    0.5,   10) \
@@ -103,6 +103,15 @@
     X(fit_misses,           24,     10,    100) \
     X(fit_doubt,            4,      1,     10) \
     X(fit_weight,           40,     2,     200) \
+    /* Random noise. */ \
+    X(noise_share,          0.25,   0.05,  1)     /* of a population's variance, at the most */ \
+    X(noise_widening,       0.15,   0.02,  0.5)   /* the power of its excess that widens steps */ \
+    X(noise_wander,         4,      1,     30)    /* of the mean about its average, in steps */ \
+    X(noise_recency,        2,      1,     8)     /* how much later means outweigh earlier ones */ \
+    X(noise_progress,       0.7,    0.1,   3)     /* in deviations: what counts as a gain, */ \
+    X(noise_rival,          5,      1,     10)    /* and as being beaten */ \
+    X(noise_patience,       50,     10,    500)   /* the cost after which a run has settled */ \
+    X(noise_size,           4,      2,     12) \
     /* Traits. */ \
     X(nearly_separable,     0.11,   0.01,  0.5)   /* of the values' spread, that does not add up */ \
     X(smooth_trials,        3.1,    1.5,   6)     /* for each step of SQP, at the most, */ \

@@ -79,6 +79,8 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_optima(&scheduler->optima, layout);
     for (size_t id = 0; id < scheduler->rule_count; id++)
         describe_account(&scheduler->accounts[id], layout);
+    ph_describe_points(layout, "belief.point", &scheduler->belief.point, box, 1, 1);
+    ph_describe_real(layout, "belief.estimate", &scheduler->belief.estimate);
     describe_polish(&scheduler->polish, layout);
     ph_describe_real(layout, "calibration.evaluations", &scheduler->calibration.evaluations);
     ph_describe_real(layout, "calibration.error", &scheduler->calibration.error);
@@ -107,7 +109,8 @@ static void init(void *state)
     ph_scheduler *scheduler = state;
     for (size_t id = 0; id < scheduler->rule_count; id++)
         scheduler->accounts[id].best_key = PH_KEY_WORST;
-    scheduler->polish.record = scheduler->lattice_record = PH_KEY_WORST;
+    scheduler->polish.record = scheduler->lattice_record = scheduler->belief.estimate = PH_KEY_WORST;
+    scheduler->traits.is_noisy = scheduler->context->is_noisy;
     scheduler->range = (ph_value_range){INFINITY, -INFINITY, -INFINITY, NAN};
     scheduler->hop_reach = FIRST_HOP_REACH;
     scheduler->calibration.is_due = true;
@@ -142,6 +145,8 @@ static void tell_one(void *state, uint64_t ticket, const ph_batch *batch, size_t
     ph_scheduler_tell_one(state, ticket, batch, row);
 }
 
+static bool recommend(const void *state, double *x) { return ph_recommend((ph_scheduler *)state, x); }
+
 static bool optimum(const void *state, size_t index, ph_optimum *out)
 {
     return ph_show_optimum(state, index, &out->x, &out->key, &out->hits);
@@ -173,6 +178,7 @@ const ph_method ph_method_auto = {
     .tell = tell,
     .adopt = adopt,
     .individual = individual,
+    .recommend = recommend,
     .optimum = optimum,
     .ask_one = ask_one,
     .tell_one = tell_one,

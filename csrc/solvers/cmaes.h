@@ -39,6 +39,7 @@ typedef struct ph_cmaes {
     double *weights;
     ph_cmaes_rates rates;
     ph_cmaes_watch watch;
+    bool is_noisy; /* the ranks may be chance, so the usual reasons to stop do not hold */
     bool is_done, has_converged;
 
     double *margin, *work, *weighted, *coefficients;

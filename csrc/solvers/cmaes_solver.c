@@ -1,5 +1,6 @@
 /* CMA-ES and its quadratic model, as a solver of `auto`. */
 #include "solvers/cmaes_model.h"
+#include "solvers/cmaes_noise.h"
 #include "solvers/solver.h"
 
 #define MOST_FULL_DIM 100 /* a full covariance takes too long to learn beyond this */
@@ -9,6 +10,7 @@ typedef struct {
     const ph_problem *problem;
     ph_cmaes es;
     ph_cmaes_model model;
+    ph_cmaes_noise noise;
 } cmaes_state;
 
 static size_t configure(void *state, const ph_problem *problem)
@@ -20,7 +22,8 @@ static size_t configure(void *state, const ph_problem *problem)
                        problem->context->box.dim > MOST_FULL_DIM);
     cma->es.traits = problem->traits;
     ph_cmaes_model_configure(&cma->model, &cma->es, problem->uses_models);
-    return capacity;
+    cma->noise.es = &cma->es;
+    return capacity + PH_CMAES_REPEATS;
 }
 
 static void describe(void *state, ph_layout *layout)
@@ -28,6 +31,7 @@ static void describe(void *state, ph_layout *layout)
     cmaes_state *cma = state;
     ph_cmaes_describe(&cma->es, layout);
     ph_cmaes_model_describe(&cma->model, layout);
+    ph_cmaes_noise_describe(&cma->noise, layout);
 }
 
 static void start(void *state, const ph_plan *plan)
@@ -35,19 +39,27 @@ static void start(void *state, const ph_plan *plan)
     cmaes_state *cma = state;
     size_t size = ph_min_size(plan->size, ph_cmaes_affordable_size(&cma->es, plan->evaluations));
     size = ph_max_size(cma->problem->least_size, size - size % PH_WORKER_GROUP);
-    ph_cmaes_start(&cma->es, plan->x, plan->radius, size);
+    const bool is_noisy = cma->problem->traits->is_noisy;
+    ph_cmaes_start(&cma->es, plan->x, plan->radius, size - (is_noisy && size > PH_WORKER_GROUP ? PH_CMAES_REPEATS : 0));
+    ph_cmaes_noise_start(&cma->noise, is_noisy);
 }
 
 static size_t ask(void *state, double *points)
 {
-    return ph_cmaes_model_ask(&((cmaes_state *)state)->model, points);
+    cmaes_state *cma = state;
+    const size_t size = ph_cmaes_model_ask(&cma->model, points);
+    return size + ph_cmaes_noise_ask(&cma->noise, points + size * cma->es.context->box.stride);
 }
 
 static bool tell(void *state, const ph_batch *batch, double rival)
 {
     cmaes_state *cma = state;
-    ph_cmaes_model_tell(&cma->model, batch);
-    ph_cmaes_tell(&cma->es, batch, rival);
+    ph_batch population = *batch;
+    population.count = ph_min_size(batch->count, cma->es.size);
+    ph_cmaes_model_tell(&cma->model, &population);
+    ph_cmaes_tell(&cma->es, &population, rival);
+    if (cma->es.is_noisy && batch->count == cma->es.size + PH_CMAES_REPEATS)
+        return ph_cmaes_noise_tell(&cma->noise, batch->key, rival);
     return cma->es.is_done;
 }
 
@@ -62,18 +74,28 @@ static void report(const void *state, ph_report *report)
             report->radius = ph_greater(ph_cmaes_deviation(es, j) / box->width[j], report->radius);
     }
     report->x = es->work;
+    if (es->is_noisy) {
+        const ph_cmaes_noise *noise = &((const cmaes_state *)state)->noise;
+        ph_cmaes_noise_point(noise, es->work);
+        report->estimate = noise->key + noise->deviation / sqrt(noise->samples);
+    }
     report->has_converged = es->has_converged && report->radius < PLATEAU;
 }
 
 static void stand_in(void *state, size_t row, double *x)
 {
-    (void)row;
-    ph_cmaes_draw(&((cmaes_state *)state)->es, x);
+    ph_cmaes *es = &((cmaes_state *)state)->es;
+    if (row < es->size)
+        ph_cmaes_draw(es, x);
 }
 
 static void replace(void *state, size_t row, const double *x)
 {
     cmaes_state *cma = state;
+    if (row >= cma->es.size) {
+        cma->noise.is_spoiled = true;
+        return;
+    }
     ph_cmaes_replace(&cma->es, row, x);
     if (row < cma->model.forecast_count)
         cma->model.forecasts[row] = NAN;

@@ -24,6 +24,8 @@ bool ph_cmaes_is_over(ph_cmaes *es, const double *keys, double rival)
 {
     ph_cmaes_watch *watch = &es->watch;
     const size_t n = es->context->box.dim;
+    if (es->is_noisy)
+        return !(es->sigma < 1e50 && es->sigma > 1e-100) || cannot_move(es);
     const double best = keys[es->order[0]], level = keys[es->order[es->size / 4]];
     const double spread = keys[es->order[es->size / 2]] - best;
     if (level < watch->best_level || best < watch->best_key)

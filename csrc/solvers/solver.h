@@ -44,6 +44,7 @@ typedef struct ph_plan {
 typedef struct ph_report {
     const double *x;    /* its iterate or mean; NULL if it has none */
     double key;         /* of `x`, or NaN if it has not been scored */
+    double estimate;    /* under noise: a cautious guess at its true key, or NaN */
     double radius;      /* in widths: how far its optimum may lie from `x` in any variable */
     double roughness;   /* from 0 for a smooth surface to 1, or NaN if it cannot tell */
     bool has_converged; /* it has nothing left to gain, and is not merely stuck */
