@@ -1,5 +1,6 @@
-/* A saved field is a record: its name's length in one byte, the name, the number of items in eight
- * bytes, then the items. All numbers are little-endian. */
+/* A saved field is a record: its name's length in one byte, the name, in a ledger the items' type
+ * in one byte, the number of items in eight bytes, then the items. All numbers are little-endian.
+ */
 #include "base/layout.h"
 
 #include <stdlib.h>
@@ -39,8 +40,9 @@ static void copy_little_endian(unsigned char *to, const unsigned char *from, siz
             to[i * item_size + b] = from[(i + 1) * item_size - 1 - b];
 }
 
-static void transfer(ph_layout *layout, void *items, size_t count, size_t item_size)
+void ph_transfer(ph_layout *layout, void *items, size_t count, ph_item_type type)
 {
+    const size_t item_size = ph_item_size(type);
     if (!is_transfer(layout) || count == 0)
         return;
     if (layout->pass == PH_LAYOUT_SAVE) {
@@ -55,24 +57,68 @@ static void transfer(ph_layout *layout, void *items, size_t count, size_t item_s
     layout->at += (uint64_t)count * item_size;
 }
 
-static void open_record(ph_layout *layout, const char *name, size_t count)
+/* Writes a record's label, or reads the next one and returns whether it has this name. */
+static bool transfer_label(ph_layout *layout, const char *name, uint8_t *type, uint64_t *count)
 {
-    if (!is_transfer(layout))
-        return;
     const size_t length = strlen(name);
     unsigned char label[256] = {(unsigned char)length};
-    uint64_t stored = count;
     memcpy(label + 1, name, length);
-    transfer(layout, label, 1 + length, 1);
-    transfer(layout, &stored, 1, sizeof stored);
-    if (label[0] != length || memcmp(label + 1, name, length) != 0 || stored != count)
-        layout->failed = true;
+    ph_transfer(layout, label, 1, PH_BYTE);
+    ph_transfer(layout, label + 1, label[0], PH_BYTE);
+    ph_transfer(layout, type, layout->is_ledger, PH_BYTE);
+    ph_transfer(layout, count, 1, PH_WORD);
+    return label[0] == length && memcmp(label + 1, name, length) == 0;
 }
 
-static void record(ph_layout *layout, const char *name, void *items, size_t count, size_t item_size)
+/* Returns false if the ledger has no such record. */
+static bool find_record(ph_layout *layout, const char *name, ph_item_type type, uint64_t *count)
 {
-    open_record(layout, name, count);
-    transfer(layout, items, count, item_size);
+    for (layout->at = 0; !layout->failed && layout->at < layout->end;) {
+        uint8_t stored_type = 0;
+        const bool is_found = transfer_label(layout, name, &stored_type, count);
+        const size_t item_size = ph_item_size((ph_item_type)stored_type);
+        layout->failed |= item_size == 0 || *count > (layout->end - layout->at) / item_size ||
+                          (is_found && stored_type != type);
+        if (is_found || layout->failed)
+            return !layout->failed;
+        layout->at += *count * item_size;
+    }
+    return false;
+}
+
+/* Returns whether the items are to be transferred. */
+static bool open_record(ph_layout *layout, const char *name, ph_item_type type, size_t count)
+{
+    uint64_t stored = count;
+    if (!is_transfer(layout))
+        return false;
+    if (layout->is_ledger && is_loading(layout)) {
+        if (!find_record(layout, name, type, &stored))
+            return false;
+    } else if (!transfer_label(layout, name, &(uint8_t){(uint8_t)type}, &stored)) {
+        layout->failed = true;
+    }
+    layout->failed |= stored != count;
+    return !layout->failed;
+}
+
+size_t ph_open_table(ph_layout *layout, const char *name, ph_item_type type, size_t columns,
+                     size_t rows)
+{
+    uint64_t count;
+    if (layout->pass == PH_LAYOUT_SAVE)
+        return open_record(layout, name, type, rows * columns) ? rows : 0;
+    if (!is_loading(layout) || !find_record(layout, name, type, &count))
+        return 0;
+    layout->failed = count % columns != 0;
+    return layout->failed ? 0 : (size_t)(count / columns);
+}
+
+static void record(ph_layout *layout, const char *name, void *items, size_t count,
+                   ph_item_type type)
+{
+    if (open_record(layout, name, type, count))
+        ph_transfer(layout, items, count, type);
 }
 
 void *ph_describe_scratch(ph_layout *layout, void *field, size_t count, size_t item_size)
@@ -145,18 +191,18 @@ void ph_describe_count(ph_layout *layout, const char *name, size_t *field, size_
 
 void ph_describe_inline_words(ph_layout *layout, const char *name, uint64_t *field, size_t count)
 {
-    record(layout, name, field, count, sizeof *field);
+    record(layout, name, field, count, PH_WORD);
 }
 
 void ph_describe_inline_reals(ph_layout *layout, const char *name, double *field, size_t count)
 {
-    record(layout, name, field, count, sizeof *field);
+    record(layout, name, field, count, PH_REAL);
 }
 
 void ph_describe_inline_bytes(ph_layout *layout, const char *name, uint8_t *field, size_t count,
                               unsigned limit)
 {
-    record(layout, name, field, count, 1);
+    record(layout, name, field, count, PH_BYTE);
     for (size_t i = 0; is_loading(layout) && i < count; i++)
         layout->failed = field[i] >= limit;
 }
@@ -183,7 +229,7 @@ void ph_describe_indices(ph_layout *layout, const char *name, uint32_t **field, 
                          size_t limit)
 {
     *field = ph_describe_scratch(layout, *field, count, sizeof **field);
-    record(layout, name, *field, count, sizeof **field);
+    record(layout, name, *field, count, PH_INDEX);
     for (size_t i = 0; is_loading(layout) && i < count; i++)
         layout->failed = (*field)[i] >= limit;
 }
@@ -201,9 +247,10 @@ void ph_describe_rows(ph_layout *layout, const char *name, double **field, size_
     const size_t stride = ph_stride(columns);
     used = ph_min_size(used, capacity);
     *field = ph_describe_scratch(layout, *field, capacity, stride * sizeof **field);
-    open_record(layout, name, used * columns);
-    for (size_t i = 0; is_transfer(layout) && i < used; i++)
-        transfer(layout, *field + i * stride, columns, sizeof **field);
+    if (!open_record(layout, name, PH_REAL, used * columns))
+        return;
+    for (size_t i = 0; i < used; i++)
+        ph_transfer(layout, *field + i * stride, columns, PH_REAL);
 }
 
 void ph_describe_points(ph_layout *layout, const char *name, double **field, const ph_box *box,

@@ -15,12 +15,23 @@
 
 typedef enum { PH_LAYOUT_MEASURE, PH_LAYOUT_BIND, PH_LAYOUT_SAVE, PH_LAYOUT_LOAD } ph_layout_pass;
 
+/* The letters are those of Python's struct module. */
+typedef enum { PH_REAL = 'd', PH_WORD = 'Q', PH_INDEX = 'I', PH_BYTE = 'B' } ph_item_type;
+
+static inline size_t ph_item_size(ph_item_type type)
+{
+    return type == PH_REAL || type == PH_WORD ? 8 : type == PH_INDEX ? 4 : type == PH_BYTE;
+}
+
 typedef struct ph_layout {
     ph_layout_pass pass;
     unsigned char *out;      /* the block to hand out, or the bytes to write; NULL only counts */
     const unsigned char *in; /* the bytes to read */
     uint64_t at, end;
     bool failed;
+    /* In a ledger each record states its type. A load looks for it by name, and leaves
+     * the field as it is if there is none. */
+    bool is_ledger;
     bool clears; /* zeroes the memory that it hands out, which has been used before */
 } ph_layout;
 
@@ -59,6 +70,12 @@ void ph_describe_points(ph_layout *layout, const char *name, double **field, con
 /* Room for `capacity` numbers, of which the first `used` are saved. */
 void ph_describe_some_reals(ph_layout *layout, const char *name, double **field, size_t capacity,
                             size_t used);
+
+/* Rows that lie in no one array. After opening, pass each row to ph_transfer. On a load `rows` is
+ * ignored, and the number that is stored is returned. Only for a ledger. */
+size_t ph_open_table(ph_layout *layout, const char *name, ph_item_type type, size_t columns,
+                     size_t rows);
+void ph_transfer(ph_layout *layout, void *items, size_t count, ph_item_type type);
 
 /* Memory that is not saved, so it may carry nothing from one call of a method to the next:
  * `s->work = ph_describe_scratch(layout, s->work, count, sizeof *s->work)`. */

@@ -50,9 +50,11 @@ static bool recall(ph_optimizer *optimizer, const double *point)
                           &optimizer->arrival, 0);
 }
 
-static bool is_out(const ph_waiting_list *list, const double *point)
+/* Under noise, a second value at the same point is worth having. */
+static bool is_out(const ph_optimizer *optimizer, const double *point)
 {
-    return ph_waiting_find(list, list->first, point) < list->end;
+    const ph_waiting_list *list = &optimizer->waiting;
+    return !optimizer->context.is_noisy && ph_waiting_find(list, list->first, point) < list->end;
 }
 
 /* In a small box of whole numbers: moves the point on to one that is neither known nor out. */
@@ -61,7 +63,7 @@ static bool find_new_point(ph_optimizer *optimizer, double *point)
     const ph_memo *memo = &optimizer->memo;
     for (size_t tried = 0; tried <= optimizer->waiting.out; tried++) {
         ph_memo_find_unscored(memo, &optimizer->space, point, tried > 0);
-        if (!recall(optimizer, point) && !is_out(&optimizer->waiting, point))
+        if (!recall(optimizer, point) && !is_out(optimizer, point))
             return true;
     }
     return false;
@@ -80,7 +82,7 @@ static bool add_spare_point(ph_optimizer *optimizer)
         else if (!breed(optimizer, population, x))
             continue;
         ph_space_to_user(&optimizer->space, x, point);
-        is_new = !recall(optimizer, point) && !is_out(list, point);
+        is_new = !recall(optimizer, point) && !is_out(optimizer, point);
     }
     if (!is_new && optimizer->memo.holds_all && !find_new_point(optimizer, point))
         return false;
@@ -98,7 +100,7 @@ static bool add_next_row(ph_optimizer *optimizer)
         if (!ph_row_is_wanted(open, row))
             continue;
         /* A point that is out already serves this row too, when it comes back. */
-        if (is_out(list, point))
+        if (is_out(optimizer, point))
             continue;
         memcpy(ph_waiting_point(list, list->end), point, list->dim * sizeof *point);
         ph_waiting_add(list, PH_FROM_BATCH);
@@ -135,7 +137,7 @@ static bool add_ticket(ph_optimizer *optimizer)
         ph_space_to_user(&optimizer->space, x, point);
         if (recall(optimizer, point)) {
             tell_one(optimizer, index);
-        } else if (is_out(list, point)) {
+        } else if (is_out(optimizer, point)) {
             ph_waiting_add(list, PH_FROM_TWIN);
         } else {
             ph_waiting_add(list, PH_FROM_TICKET);
@@ -150,6 +152,14 @@ static bool add_point(ph_optimizer *optimizer)
 {
     const ph_open_batch *open = &optimizer->open;
     const bool gives_tickets = optimizer->method->ask_one != NULL;
+    if (optimizer->context.is_noisy && ph_race_demand(optimizer)) {
+        ph_waiting_list *list = &optimizer->waiting;
+        memcpy(ph_waiting_point(list, list->end), ph_race_next_point(optimizer),
+               list->dim * sizeof(double));
+        ph_waiting_add(list, PH_FROM_DRIVER);
+        return true;
+    }
+    optimizer->race.stage = PH_SEARCHING;
     if (gives_tickets)
         ph_open_own_batch(optimizer);
     else
@@ -233,6 +243,8 @@ void ph_take_waiting(ph_optimizer *optimizer, size_t index, const double *point,
         if (holds_ticket(optimizer, index))
             tell_one(optimizer, index);
         ph_waiting_remove(list, index);
+        if (optimizer->context.is_noisy)
+            break;
     }
     if (optimizer->method->ask_one && optimizer->open.rows == 0)
         count_towards_generation(optimizer);

@@ -157,12 +157,13 @@ static size_t find_waiting(const ph_optimizer *optimizer, const double *point)
     return nearest;
 }
 
-/* A point that was handed out once answers every row that holds it. */
+/* A point that was handed out once answers every row that holds it, unless values are random. */
 static void answer_rows(ph_optimizer *optimizer, const double *asked, const ph_batch *from,
                         size_t from_row)
 {
     ph_open_batch *open = &optimizer->open;
-    for (size_t row = find_row(optimizer, open->settled, asked); row < open->rows;
+    for (size_t row = find_row(optimizer, open->settled, asked);
+         row < open->rows && !optimizer->context.is_noisy;
          row = find_row(optimizer, row + 1, asked)) {
         ph_copy_scores(&optimizer->context, &open->batch, row, from, from_row);
         open->state[row] = PH_ROW_KNOWN;
@@ -177,12 +178,17 @@ static void answer_waiting(ph_optimizer *optimizer, size_t index, const double *
     const size_t row = find_row(optimizer, open->settled, asked);
     if (list->source[index] == PH_FROM_BATCH && row < open->rows &&
         ph_same_point(asked, point, list->dim) &&
-        ph_waiting_find(list, index + 1, asked) == list->end) {
+        (optimizer->context.is_noisy || ph_waiting_find(list, index + 1, asked) == list->end)) {
         ph_take_rows(optimizer, row, 1, told);
         ph_waiting_remove(list, index);
         answer_rows(optimizer, asked, &open->batch, row);
     } else {
+        const bool holds_row = list->source[index] == PH_FROM_BATCH && row < open->rows;
         ph_take_waiting(optimizer, index, point, told);
+        if (holds_row) {
+            ph_copy_scores(&optimizer->context, &open->batch, row, &optimizer->arrival, 0);
+            open->state[row] = PH_ROW_KNOWN;
+        }
         answer_rows(optimizer, asked, &optimizer->arrival, 0);
     }
 }

@@ -32,6 +32,37 @@ static void fill_with_start_points(ph_optimizer *optimizer)
     }
 }
 
+static bool fill_with_race(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    const ph_box *box = &optimizer->context.box;
+    open->rows = ph_min_size(ph_race_demand(optimizer), open->capacity);
+    open->batch.count = 0;
+    for (size_t row = 0; row < open->rows; row++) {
+        const double *point = ph_race_next_point(optimizer);
+        ph_space_to_method(&optimizer->space, box, point, open->batch.x + row * box->stride);
+        memcpy(ph_open_point(optimizer, row), point, ph_dim(optimizer) * sizeof *point);
+        open->state[row] = PH_ROW_UNSCORED;
+    }
+    return open->rows > 0;
+}
+
+/* Rows that would use up the evaluations of the last race count as failed, and cost nothing. */
+static void leave_room_for_race(ph_optimizer *optimizer)
+{
+    ph_open_batch *open = &optimizer->open;
+    const size_t m = ph_constraint_count(&optimizer->context);
+    const uint64_t room = ph_evaluations_before_race(optimizer);
+    optimizer->race.stage = PH_SEARCHING;
+    for (uint64_t row = room + (room == 0); row < open->rows; row++) {
+        open->state[row] = PH_ROW_KNOWN;
+        open->batch.key[row] = open->batch.value[row] = PH_KEY_WORST;
+        memset(open->batch.constraints + row * m, 0, m * sizeof(double));
+        if (row < open->batch.output_rows)
+            open->batch.outputs[row * ph_stride(optimizer->context.outputs)] = NAN;
+    }
+}
+
 static void show_row_to_user(ph_optimizer *optimizer, size_t row)
 {
     const double *x = optimizer->open.batch.x + row * optimizer->context.box.stride;
@@ -88,6 +119,8 @@ static void take_proposals(ph_optimizer *optimizer)
     const size_t wanted = optimizer->memo.slots ? spare_repeats(optimizer) : open->rows;
     if (wanted == 0 && open->batch.ends_generation && !optimizer->generation_was_paid)
         add_probe(optimizer);
+    if (optimizer->context.is_noisy)
+        leave_room_for_race(optimizer);
 }
 
 /* Returns false if the driver has no points of its own. */
@@ -99,6 +132,8 @@ static bool fill_own_batch(ph_optimizer *optimizer)
         fill_with_start_points(optimizer);
         return true;
     }
+    if (optimizer->context.is_noisy && !optimizer->is_asynchronous && fill_with_race(optimizer))
+        return open->holds_start_points = true;
     if (!optimizer->space.has_window ||
         !ph_window_ask(&optimizer->window, &open->batch, open->capacity))
         return false;
@@ -253,6 +288,7 @@ static size_t count_idle_rows(ph_optimizer *optimizer, size_t row)
     const ph_open_batch *open = &optimizer->open;
     ph_progress *progress = &optimizer->progress;
     if (optimizer->memo.slots || progress->best.shortfall != 0 || optimizer->rejections_in_a_row ||
+        optimizer->race.stage != PH_SEARCHING ||
         optimizer->context.output_kind == PH_OUTPUT_OBJECTIVES)
         return row;
     size_t next = row;
@@ -282,6 +318,8 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
             if (!is_rejected)
                 ph_progress_enter(&optimizer->progress, &score, context->generation, target);
             ph_offer_to_front(optimizer, ph_open_point(optimizer, row), &open->batch, row);
+            ph_race_see(optimizer, ph_open_point(optimizer, row), &score,
+                        open->batch.constraints + row * ph_constraint_count(context));
             if (memo->slots)
                 ph_memo_keep(memo, context,
                              ph_memo_tag(memo, &optimizer->space, ph_open_point(optimizer, row)),
@@ -296,6 +334,9 @@ static bool enter_rows_in_order(ph_optimizer *optimizer)
 
 void ph_adopt(ph_optimizer *optimizer, const ph_batch *batch, size_t row)
 {
+    /* Copies of one point would take over a population. */
+    if (optimizer->race.stage != PH_SEARCHING)
+        return;
     if (optimizer->space.has_window)
         ph_window_see(&optimizer->window, batch, row);
     optimizer->method->adopt(optimizer->state, batch, row);
@@ -350,7 +391,8 @@ void ph_settle(ph_optimizer *optimizer)
             ph_adopt_unasked(optimizer);
             return;
         }
-        if (optimizer->is_asynchronous && optimizer->method->ask_one)
+        if ((optimizer->is_asynchronous && optimizer->method->ask_one) ||
+            optimizer->race.stage != PH_SEARCHING)
             return;
         /* The rest of a generation may be empty, and must then count as done at once. */
         fill_batch(optimizer);

@@ -44,22 +44,6 @@ static double signed_value(const ph_optimizer *optimizer, size_t k, double value
     return ph_objective_is_maximized(optimizer, k) ? -value : value;
 }
 
-void ph_adopt_front(ph_optimizer *optimizer)
-{
-    const ph_front *front = &optimizer->front;
-    for (size_t i = 0; i < front->count; i++) {
-        const double *member = ph_front_row(front, i);
-        double values[PH_MAX_OBJECTIVES];
-        for (size_t k = 0; k < front->objectives; k++)
-            values[k] = signed_value(optimizer, k, ph_front_value(front, i, k));
-        ph_score_told(optimizer, &optimizer->arrival, 0,
-                      (ph_told){values, member + ph_dim(optimizer)});
-        ph_space_to_method(&optimizer->space, &optimizer->context.box, member,
-                           optimizer->arrival.x);
-        ph_adopt(optimizer, &optimizer->arrival, 0);
-    }
-}
-
 /* A row that was told ahead of its turn has not entered the front yet, but is shown with it. */
 static const double *early_values(const ph_optimizer *optimizer, size_t row)
 {
@@ -88,6 +72,7 @@ static bool loses_to_early_row(const ph_optimizer *optimizer, const double *valu
 typedef struct listing {
     double *points, *values, *constraints;
     size_t count;
+    ph_layout *ledger;
 } listing;
 
 static void list(const ph_optimizer *optimizer, listing *out, const double *point,
@@ -95,6 +80,14 @@ static void list(const ph_optimizer *optimizer, listing *out, const double *poin
 {
     const size_t dim = ph_dim(optimizer), m = optimizer->context.outputs;
     const size_t limits = ph_constraint_count(&optimizer->context), i = out->count++;
+    if (out->ledger) {
+        double row[PH_MAX_OBJECTIVES];
+        for (size_t k = 0; k < m; k++)
+            row[k] = signed_value(optimizer, k, values[k]);
+        ph_transfer(out->ledger, (double *)point, dim, PH_REAL);
+        ph_transfer(out->ledger, row, m, PH_REAL);
+        ph_transfer(out->ledger, (double *)constraints, limits, PH_REAL);
+    }
     if (out->points)
         memcpy(out->points + i * dim, point, dim * sizeof *point);
     for (size_t k = 0; out->values && k < m; k++)
@@ -103,13 +96,11 @@ static void list(const ph_optimizer *optimizer, listing *out, const double *poin
         memcpy(out->constraints + i * limits, constraints, limits * sizeof *constraints);
 }
 
-size_t ph_pareto_front(const ph_optimizer *optimizer, double *points, double *values,
-                       double *constraints)
+static size_t list_all(const ph_optimizer *optimizer, listing out)
 {
     const ph_front *front = &optimizer->front;
     const ph_open_batch *open = &optimizer->open;
     const size_t limits = ph_constraint_count(&optimizer->context);
-    listing out = {points, values, constraints, 0};
     if (!optimizer->block || optimizer->context.output_kind != PH_OUTPUT_OBJECTIVES)
         return 0;
     const bool has_early_rows = open->scored > 0;
@@ -127,4 +118,15 @@ size_t ph_pareto_front(const ph_optimizer *optimizer, double *points, double *va
                  open->batch.constraints + row * limits);
     }
     return out.count;
+}
+
+size_t ph_pareto_front(const ph_optimizer *optimizer, double *points, double *values,
+                       double *constraints)
+{
+    return list_all(optimizer, (listing){points, values, constraints, 0, NULL});
+}
+
+void ph_write_front(const ph_optimizer *optimizer, ph_layout *ledger)
+{
+    list_all(optimizer, (listing){.ledger = ledger});
 }

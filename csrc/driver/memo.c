@@ -31,13 +31,62 @@ void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *contex
     memo->scores.output_rows = keeps_outputs ? memo->slots : 0;
 }
 
-void ph_memo_describe(ph_memo *memo, const ph_context *context, ph_layout *layout)
+void ph_memo_allocate(ph_memo *memo, const ph_context *context, ph_layout *layout)
 {
-    ph_describe_count(layout, "memo.filled", &memo->filled, 0, memo->slots);
-    ph_describe_words(layout, "memo.tag", &memo->tag, memo->slots);
-    ph_describe_scores(layout, PH_SCORE_NAMES("memo"), context, &memo->scores, memo->slots,
-                       memo->slots);
+    memo->tag = ph_describe_scratch(layout, memo->tag, memo->slots, sizeof *memo->tag);
+    ph_describe_scores(layout, PH_SCORE_NAMES("memo"), context, &memo->scores, memo->slots, 0);
     memo->claim = ph_describe_scratch(layout, memo->claim, memo->slots, sizeof *memo->claim);
+}
+
+static size_t output_columns(const ph_memo *memo, const ph_context *context)
+{
+    return memo->scores.output_rows ? context->outputs : 0;
+}
+
+static size_t open_scores(const ph_memo *memo, const ph_context *context, ph_layout *layout)
+{
+    const size_t columns = 2 + ph_constraint_count(context) + output_columns(memo, context);
+    return ph_open_table(layout, "known.scores", PH_REAL, columns, memo->filled);
+}
+
+static void transfer_scores(ph_memo *memo, const ph_context *context, ph_layout *layout,
+                            size_t slot)
+{
+    const size_t m = ph_constraint_count(context);
+    ph_transfer(layout, memo->scores.key + slot, 1, PH_REAL);
+    ph_transfer(layout, memo->scores.value + slot, 1, PH_REAL);
+    ph_transfer(layout, memo->scores.constraints + slot * m, m, PH_REAL);
+    if (memo->scores.output_rows)
+        ph_transfer(layout, memo->scores.outputs + slot * ph_stride(context->outputs),
+                    context->outputs, PH_REAL);
+}
+
+void ph_memo_save(ph_memo *memo, const ph_context *context, ph_layout *layout)
+{
+    ph_open_table(layout, "known.tags", PH_WORD, 1, memo->filled);
+    for (size_t slot = 0; slot < memo->slots; slot++)
+        ph_transfer(layout, memo->tag + slot, memo->tag[slot] != 0, PH_WORD);
+    open_scores(memo, context, layout);
+    for (size_t slot = 0; slot < memo->slots; slot++)
+        if (memo->tag[slot])
+            transfer_scores(memo, context, layout, slot);
+}
+
+void ph_memo_load(ph_memo *memo, const ph_context *context, ph_layout *layout)
+{
+    ph_layout tags = *layout;
+    const size_t count = ph_open_table(&tags, "known.tags", PH_WORD, 1, 0);
+    layout->failed |= open_scores(memo, context, layout) != count;
+    for (size_t i = 0; i < count && memo->slots && !layout->failed; i++) {
+        uint64_t tag = 0;
+        ph_transfer(&tags, &tag, 1, PH_WORD);
+        if ((layout->failed = tag == 0))
+            return;
+        const size_t slot = ph_memo_slot(memo, tag);
+        memo->filled += memo->tag[slot] == 0;
+        memo->tag[slot] = tag;
+        transfer_scores(memo, context, layout, slot);
+    }
 }
 
 uint64_t ph_memo_tag(const ph_memo *memo, const ph_space *space, const double *point)

@@ -17,7 +17,10 @@ typedef struct ph_memo {
 } ph_memo;
 
 void ph_memo_plan(ph_memo *memo, const ph_space *space, const ph_context *context);
-void ph_memo_describe(ph_memo *memo, const ph_context *context, ph_layout *layout);
+void ph_memo_allocate(ph_memo *memo, const ph_context *context, ph_layout *layout);
+/* The slots that are filled, in a ledger. So the tags are part of the format. */
+void ph_memo_save(ph_memo *memo, const ph_context *context, ph_layout *layout);
+void ph_memo_load(ph_memo *memo, const ph_context *context, ph_layout *layout);
 
 /* Names a user's point, never by 0. */
 uint64_t ph_memo_tag(const ph_memo *memo, const ph_space *space, const double *point);

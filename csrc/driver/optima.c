@@ -15,7 +15,7 @@ static bool is_best_point(const ph_optimizer *optimizer, const ph_optimum *optim
 {
     const ph_box *box = &optimizer->context.box;
     double *x = optimizer->single;
-    if (optimum->key <= ph_value_to_key(optimizer->best.score.value))
+    if (optimizer->context.is_noisy || optimum->key <= ph_value_to_key(optimizer->best.score.value))
         return true;
     ph_space_to_user(&optimizer->space, optimum->x, x);
     return ph_space_distance(&optimizer->space, box, x, best, SAME_PLACE) <= SAME_PLACE;
@@ -23,7 +23,7 @@ static bool is_best_point(const ph_optimizer *optimizer, const ph_optimum *optim
 
 size_t ph_optima(const ph_optimizer *optimizer, double *points, double *values, uint64_t *hits)
 {
-    if (optimizer->best.score.shortfall != 0)
+    if (ph_answer(optimizer)->score.shortfall != 0)
         return 0;
     const double best = ph_best(optimizer, points);
     ph_optimum optimum;

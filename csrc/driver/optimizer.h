@@ -41,13 +41,13 @@ typedef enum ph_row_state {
 typedef struct ph_open_batch {
     ph_batch batch;
     size_t capacity;
-    size_t rows; /* 0 between generations */
-    bool holds_start_points;
-    size_t scored;    /* rows that were evaluated */
-    size_t settled;   /* rows before this one have entered the record */
-    size_t handed;    /* and rows before this one have gone out through ph_ask_more */
-    bool was_offered; /* by ph_ask */
-    double *points;   /* as the user sees them, in padded rows */
+    size_t rows;             /* 0 between generations */
+    bool holds_start_points; /* or those of a race: points that the method did not choose */
+    size_t scored;           /* rows that were evaluated */
+    size_t settled;          /* rows before this one have entered the record */
+    size_t handed;           /* and rows before this one have gone out through ph_ask_more */
+    bool was_offered;        /* by ph_ask */
+    double *points;          /* as the user sees them, in padded rows */
     uint8_t *state;
     uint32_t *twin;
     double *value, *violation, *shortfall; /* each row's ph_score */
@@ -62,6 +62,27 @@ typedef struct ph_incumbent {
     size_t member;
     size_t row; /* 1 + its row in the open batch, else 0; the earlier row wins a tie */
 } ph_incumbent;
+
+#define PH_MOST_RIVALS 8
+
+typedef enum ph_race_stage { PH_SEARCHING, PH_CHOOSING, PH_MEASURING, PH_MEASURED } ph_race_stage;
+
+/* The count, the mean and the sum of squared deviations of some values. */
+typedef struct ph_sample {
+    double count, mean, squares;
+} ph_sample;
+
+/* Under noise: the choice of the answer, and then its measurement. */
+typedef struct ph_race {
+    size_t stage;
+    size_t rivals; /* that are still in, the most promising first */
+    double *points, *favour;
+    ph_sample samples[PH_MOST_RIVALS];
+    double heat, heat_size, final_size; /* evaluations: of this stage so far, and planned */
+    uint64_t handed, ended_at;
+    ph_incumbent winner;
+    ph_sample fresh; /* the winner's values since it was chosen */
+} ph_race;
 
 /* What a caller says of a point. `outputs` is NULL, or starts with ph_rejected, if it has none. */
 typedef struct ph_told {
@@ -109,6 +130,7 @@ struct ph_optimizer {
     ph_memo memo;
     ph_window window;
     ph_incumbent best;
+    ph_race race;
     ph_front front; /* with several objectives */
     ph_progress progress;
     bool generation_was_paid; /* the current generation has cost an evaluation */
@@ -185,8 +207,8 @@ ph_status ph_check_spacing(ph_optimizer *optimizer, size_t j, double spacing);
 ph_status ph_check_points(ph_optimizer *optimizer, const char *what, size_t count,
                           const double *points);
 
-/* start.c: everything that changes during a run. */
-void ph_describe_run(void *optimizer, ph_layout *layout);
+/* start.c: the state of the search, as against the ledger: see saved.h. */
+void ph_describe_search(ph_optimizer *optimizer, ph_layout *layout);
 /* Starts the method afresh. Whatever awaits a value still does, and
  * will be adopted. No batch may be open. */
 void ph_restart_method(ph_optimizer *optimizer);
@@ -195,8 +217,22 @@ void ph_restart_method(ph_optimizer *optimizer);
 void ph_describe_front(ph_optimizer *optimizer, ph_layout *layout);
 void ph_offer_to_front(ph_optimizer *optimizer, const double *point, const ph_batch *batch,
                        size_t row);
-/* Gives the whole front to a method that starts again. */
-void ph_adopt_front(ph_optimizer *optimizer);
+/* For each point of ph_pareto_front: the point, its objectives and its constraint values. */
+void ph_write_front(const ph_optimizer *optimizer, ph_layout *ledger);
+
+/* race.c: each does nothing unless the user has said that values are random. */
+void ph_describe_race(ph_optimizer *optimizer, ph_layout *layout);
+/* The point that the user is given. */
+const ph_incumbent *ph_answer(const ph_optimizer *optimizer);
+/* Whether the search has gone on since the last race, or one is under way. */
+bool ph_race_is_owed(const ph_optimizer *optimizer);
+/* The evaluations that the search may use before the last race must begin. */
+uint64_t ph_evaluations_before_race(const ph_optimizer *optimizer);
+/* Begins a race if one is due, and returns how many points it wants next, or 0. */
+size_t ph_race_demand(ph_optimizer *optimizer);
+const double *ph_race_next_point(ph_optimizer *optimizer);
+void ph_race_see(ph_optimizer *optimizer, const double *point, const ph_score *score,
+                 const double *constraints);
 
 /* instruments.c */
 size_t ph_population_size(const ph_optimizer *optimizer);
@@ -219,6 +255,11 @@ ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer);
 void ph_lift_default_stops(ph_optimizer *optimizer);
 uint64_t ph_evaluations_left(const ph_optimizer *optimizer);
 double ph_expected_budget(const ph_optimizer *optimizer);
+/* The same, by the limits on evaluations and time alone. */
+double ph_hard_budget(const ph_optimizer *optimizer);
+/* Why the search would end, of the reasons that leave evaluations to spare, or PH_OK. */
+ph_status ph_soft_stop(const ph_optimizer *optimizer);
+bool ph_meets_target(const ph_optimizer *optimizer, const ph_score *score);
 
 /* cycle.c: opens a batch if none is; at least one of its rows is then wanted. */
 void ph_open_batch_if_none(ph_optimizer *optimizer);

@@ -72,7 +72,7 @@ void ph_keep_best_row(ph_optimizer *optimizer, const double *outputs, const doub
 
 bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs)
 {
-    const ph_incumbent *best = &optimizer->best;
+    const ph_incumbent *best = ph_answer(optimizer);
     if (optimizer->context.output_kind == PH_OUTPUT_VALUE) {
         *outputs = ph_best(optimizer, NULL);
         return best->exists && !best->is_rejected;
@@ -84,8 +84,9 @@ bool ph_best_outputs(const ph_optimizer *optimizer, double *outputs)
 
 void ph_best_constraints(const ph_optimizer *optimizer, double *constraints)
 {
+    const ph_incumbent *best = ph_answer(optimizer);
     for (size_t k = 0; k < ph_constraint_count(&optimizer->context); k++) {
-        const double g = optimizer->best.exists ? optimizer->best.constraints[k] : NAN;
+        const double g = best->exists ? best->constraints[k] : NAN;
         constraints[k] = fabs(g) >= PH_ORDINARY_VALUE ? copysign(INFINITY, g) : g;
     }
 }

@@ -32,7 +32,10 @@ uint64_t ph_target_evaluation(const ph_optimizer *optimizer)
 {
     return optimizer->progress.target_at;
 }
-double ph_best_violation(const ph_optimizer *optimizer) { return optimizer->best.score.violation; }
+double ph_best_violation(const ph_optimizer *optimizer)
+{
+    return ph_answer(optimizer)->score.violation;
+}
 
 ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale)
 {
@@ -44,12 +47,6 @@ ph_loss ph_get_loss(const ph_optimizer *optimizer, double *f_scale)
 bool ph_objective_is_maximized(const ph_optimizer *optimizer, size_t index)
 {
     return index ? index < PH_MAX_OBJECTIVES && optimizer->maximizes[index] : optimizer->maximize;
-}
-
-double ph_best_stderr(const ph_optimizer *optimizer)
-{
-    (void)optimizer;
-    return NAN;
 }
 
 void ph_bounds(const ph_optimizer *optimizer, double *lower, double *upper)
@@ -66,14 +63,15 @@ uint64_t ph_generations(const ph_optimizer *optimizer)
 
 double ph_best(const ph_optimizer *optimizer, double *x)
 {
+    const ph_incumbent *best = ph_answer(optimizer);
     for (size_t j = 0; x && j < optimizer->space.user.dim; j++)
-        x[j] = optimizer->best.exists ? optimizer->best.x[j] : NAN;
-    return ph_signed(optimizer, optimizer->best.score.value);
+        x[j] = best->exists ? best->x[j] : NAN;
+    return ph_signed(optimizer, best->score.value);
 }
 
 bool ph_best_is_feasible(const ph_optimizer *optimizer)
 {
-    const ph_score *score = &optimizer->best.score;
+    const ph_score *score = &ph_answer(optimizer)->score;
     return score->shortfall == 0 || score->violation == 0;
 }
 
@@ -112,5 +110,5 @@ uint64_t ph_member_evaluations(const ph_optimizer *optimizer, size_t index)
 
 const char *ph_best_member(const ph_optimizer *optimizer)
 {
-    return ph_member_name(optimizer, optimizer->best.member);
+    return ph_member_name(optimizer, ph_answer(optimizer)->member);
 }

@@ -36,21 +36,13 @@ static void describe_open_batch(ph_optimizer *optimizer, ph_layout *layout)
     open->asked = ph_describe_scratch(layout, open->asked, room, space->user.dim * sizeof(double));
 }
 
-static void describe_best(ph_optimizer *optimizer, ph_layout *layout)
+static void describe_incumbent(const ph_optimizer *optimizer, ph_incumbent *best, ph_layout *layout)
 {
-    ph_incumbent *best = &optimizer->best;
-    ph_describe_score(layout, "best.score", &best->score);
-    ph_describe_points(layout, "best.x", &best->x, &optimizer->space.user, 1, 1);
-    ph_describe_count(layout, "best.member", &best->member, 0, PH_NO_MEMBER);
-    ph_describe_count(layout, "best.row", &best->row, 0, optimizer->open.rows);
     const ph_context *context = &optimizer->context;
+    best->x = ph_describe_scratch(layout, best->x, optimizer->space.user.stride, sizeof(double));
     best->outputs = ph_describe_scratch(layout, best->outputs, context->outputs, sizeof(double));
     best->constraints = ph_describe_scratch(layout, best->constraints, ph_constraint_count(context),
                                             sizeof(double));
-    if (layout->pass == PH_LAYOUT_LOAD) {
-        best->exists = context->evaluations > 0;
-        best->member = best->member < 8 ? best->member : PH_NO_MEMBER;
-    }
 }
 
 static void describe_scratch(ph_optimizer *optimizer, ph_layout *layout)
@@ -77,36 +69,38 @@ static void describe_scratch(ph_optimizer *optimizer, ph_layout *layout)
     arrival->output_rows = ph_output_rows(context, 1);
 }
 
-void ph_describe_run(void *handle, ph_layout *layout)
+/* The records that a search with none of the later features has are those of format 1. */
+void ph_describe_search(ph_optimizer *optimizer, ph_layout *layout)
 {
-    ph_optimizer *optimizer = handle;
     ph_context *context = &optimizer->context;
     ph_batch *unasked = &optimizer->unasked;
-    ph_space_describe(&optimizer->space, &context->box, layout);
     ph_window_describe(&optimizer->window, layout);
-    ph_describe_word(layout, "evaluations", &context->evaluations);
-    ph_describe_word(layout, "generation", &context->generation);
-    ph_describe_flag(layout, "generation_was_paid", &optimizer->generation_was_paid);
-    ph_describe_real(layout, "expected_budget", &context->budget);
-    ph_describe_flag(layout, "saw_finite_value", &optimizer->saw_finite_value);
-    ph_describe_word(layout, "failures", &optimizer->failures);
-    ph_describe_inline_words(layout, "member_evaluations", optimizer->member_evaluations, 8);
-    ph_describe_count(layout, "x0.used", &optimizer->start_used, 0, optimizer->start_count);
     ph_rng_describe(&context->rng, layout);
     describe_open_batch(optimizer, layout);
-    describe_best(optimizer, layout);
-    ph_progress_describe(&optimizer->progress, layout);
+    ph_describe_count(layout, "best.row", &optimizer->best.row, 0, optimizer->open.rows);
     ph_describe_count(layout, "guests.count", &unasked->count, 0, PH_MAX_UNASKED);
     ph_describe_points(layout, "guests.x", &unasked->x, &context->box, PH_MAX_UNASKED,
                        unasked->count);
     ph_describe_scores(layout, PH_SCORE_NAMES("guests"), context, unasked, PH_MAX_UNASKED,
                        unasked->count);
     ph_describe_front(optimizer, layout);
-    ph_memo_describe(&optimizer->memo, context, layout);
-    describe_scratch(optimizer, layout);
+    ph_describe_race(optimizer, layout);
     if (layout->pass == PH_LAYOUT_BIND)
         optimizer->method_memory = layout->out + layout->at;
     optimizer->method->describe(optimizer->state, layout);
+}
+
+static void describe_memory(void *handle, ph_layout *layout)
+{
+    ph_optimizer *optimizer = handle;
+    ph_space_describe(&optimizer->space, &optimizer->context.box, layout);
+    describe_incumbent(optimizer, &optimizer->best, layout);
+    if (optimizer->context.is_noisy)
+        describe_incumbent(optimizer, &optimizer->race.winner, layout);
+    ph_progress_describe(&optimizer->progress, layout);
+    ph_memo_allocate(&optimizer->memo, &optimizer->context, layout);
+    describe_scratch(optimizer, layout);
+    ph_describe_search(optimizer, layout);
 }
 
 static ph_status configure_and_allocate(ph_optimizer *optimizer)
@@ -123,7 +117,7 @@ static ph_status configure_and_allocate(ph_optimizer *optimizer)
         method->configure(optimizer->state, context, optimizer->options, &optimizer->open.capacity);
     if (complaint)
         return ph_fail(optimizer, PH_ERROR_ARGUMENT, "options of %s: %s", method->name, complaint);
-    const ph_status status = ph_layout_allocate(ph_describe_run, optimizer, &optimizer->block);
+    const ph_status status = ph_layout_allocate(describe_memory, optimizer, &optimizer->block);
     if (status == PH_ERROR_LIMIT)
         return ph_fail(optimizer, status,
                        "%s with batches of %zu points in %zu dimensions needs more than the limit "

@@ -81,10 +81,9 @@ uint64_t ph_evaluations_left(const ph_optimizer *optimizer)
     return budget > spent ? budget - spent : 0;
 }
 
-static bool has_met_target(const ph_optimizer *optimizer)
+bool ph_meets_target(const ph_optimizer *optimizer, const ph_score *score)
 {
-    const ph_score *best = &optimizer->best.score;
-    return best->shortfall == 0 && best->value <= ph_signed(optimizer, optimizer->stops.target);
+    return score->shortfall == 0 && score->value <= ph_signed(optimizer, optimizer->stops.target);
 }
 
 static bool is_stuck_outside(const ph_optimizer *optimizer)
@@ -95,14 +94,33 @@ static bool is_stuck_outside(const ph_optimizer *optimizer)
 
 /* What depends on values waits for the end of a batch, so that the run is the same whether a batch
  * is scored point by point or all at once. */
-ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer)
+static bool is_between_batches(const ph_optimizer *optimizer)
+{
+    return optimizer->open.scored == 0 || optimizer->is_asynchronous;
+}
+
+ph_status ph_soft_stop(const ph_optimizer *optimizer)
 {
     const ph_progress *progress = &optimizer->progress;
+    if (is_between_batches(optimizer) && optimizer->context.has_converged &&
+        has_default_stops(&optimizer->stops))
+        return PH_STOP_CONVERGED;
+    if (optimizer->context.generation > optimizer->stops.max_iter)
+        return PH_STOP_MAX_ITER;
+    if (is_between_batches(optimizer) &&
+        progress->entered - progress->landmark_at >= patience(optimizer))
+        return PH_STOP_PATIENCE;
+    return PH_OK;
+}
+
+ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer)
+{
     const bool is_spent = ph_evaluations_left(optimizer) == 0;
-    const bool is_between_batches = optimizer->open.scored == 0 || optimizer->is_asynchronous;
+    const bool may_end = !optimizer->context.is_noisy || !ph_race_is_owed(optimizer);
     if (optimizer->stops.is_requested)
         return PH_STOP_REQUESTED;
-    if (has_met_target(optimizer) && (is_between_batches || is_spent))
+    if (ph_meets_target(optimizer, &ph_answer(optimizer)->score) &&
+        (is_spent || (may_end && is_between_batches(optimizer))))
         return PH_STOP_TARGET;
     if (ph_memo_is_exhausted(&optimizer->memo))
         return PH_STOP_EXHAUSTED;
@@ -110,16 +128,8 @@ ph_status ph_stop_reason_but_time(const ph_optimizer *optimizer)
         return PH_STOP_UNBOUNDED;
     if (is_stuck_outside(optimizer))
         return PH_STOP_NO_FEASIBLE_POINT;
-    if (is_between_batches && optimizer->context.has_converged &&
-        has_default_stops(&optimizer->stops))
-        return PH_STOP_CONVERGED;
-    if (is_spent)
-        return PH_STOP_MAX_EVALS;
-    if (optimizer->context.generation > optimizer->stops.max_iter)
-        return PH_STOP_MAX_ITER;
-    if (is_between_batches && progress->entered - progress->landmark_at >= patience(optimizer))
-        return PH_STOP_PATIENCE;
-    return PH_OK;
+    const ph_status reason = may_end ? ph_soft_stop(optimizer) : PH_OK;
+    return is_spent && reason != PH_STOP_CONVERGED ? PH_STOP_MAX_EVALS : reason;
 }
 
 ph_status ph_stop_reason(const ph_optimizer *optimizer)
@@ -142,18 +152,27 @@ void ph_lift_default_stops(ph_optimizer *optimizer)
 }
 
 /* Limits on generations and time are turned into evaluations at the rate seen so far. */
-double ph_expected_budget(const ph_optimizer *optimizer)
+double ph_hard_budget(const ph_optimizer *optimizer)
 {
     const ph_stops *stops = &optimizer->stops;
     const ph_context *context = &optimizer->context;
     const double spent = (double)context->evaluations;
     double budget = ph_budget(optimizer) == PH_UNLIMITED ? INFINITY : (double)ph_budget(optimizer);
-    if (stops->max_iter != PH_UNLIMITED && context->generation > 0)
-        budget = fmin(budget, spent * ((double)stops->max_iter + 1) / (double)context->generation);
     if (stops->max_time < INFINITY && context->evaluations > stops->evaluations_at_start) {
         const double before = (double)stops->evaluations_at_start;
         const double elapsed = ph_now() - stops->started_at;
         budget = fmin(budget, before + (spent - before) * stops->max_time / elapsed);
     }
+    return budget;
+}
+
+double ph_expected_budget(const ph_optimizer *optimizer)
+{
+    const ph_context *context = &optimizer->context;
+    const uint64_t max_iter = optimizer->stops.max_iter;
+    double budget = ph_hard_budget(optimizer);
+    if (max_iter != PH_UNLIMITED && context->generation > 0)
+        budget = fmin(budget, (double)context->evaluations * ((double)max_iter + 1) /
+                                  (double)context->generation);
     return budget < INFINITY ? budget : 0;
 }

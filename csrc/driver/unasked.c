@@ -66,6 +66,7 @@ void ph_take_arrival(ph_optimizer *optimizer, const double *point, ph_told told,
         ph_progress_improve(progress, &score, context->generation, target);
     }
     ph_offer_to_front(optimizer, point, arrival, 0);
+    ph_race_see(optimizer, point, &score, arrival->constraints);
     if (memo->slots)
         ph_memo_keep(memo, context, ph_memo_tag(memo, &optimizer->space, point), arrival, 0);
 }

@@ -3,6 +3,7 @@
 #define PH_WAITING_H
 
 #include "base/batch.h"
+#include "driver/space.h"
 
 typedef enum ph_source {
     PH_FROM_NOWHERE = 0, /* the entry has been told, and is only a gap */
@@ -26,6 +27,12 @@ typedef struct ph_waiting_list {
 /* Makes room for `more` entries. This can move those that are there. */
 ph_status ph_waiting_reserve(ph_waiting_list *list, size_t more);
 void ph_waiting_free(ph_waiting_list *list);
+
+/* The entries in full, in a ledger. Only the revision of the method that saved them can use them.
+ */
+void ph_waiting_save(const ph_waiting_list *list, ph_layout *ledger);
+void ph_waiting_load(ph_waiting_list *list, const ph_space *space, const ph_box *box,
+                     ph_layout *ledger);
 
 /* Adds the entry at `end`, whose point the caller has written. */
 void ph_waiting_add(ph_waiting_list *list, ph_source source);

@@ -26,7 +26,7 @@ extern "C" {
 #endif
 
 #define PH_VERSION "0.1.0"
-#define PH_FORMAT_VERSION 1 /* of saved state */
+#define PH_FORMAT_VERSION 2 /* of saved state */
 
 #define PH_MAX_DIM 1000000
 #define PH_MAX_ROTATED_DIM 2000 /* of a benchmark function */

@@ -109,7 +109,8 @@ static void init(void *state)
     ph_scheduler *scheduler = state;
     for (size_t id = 0; id < scheduler->rule_count; id++)
         scheduler->accounts[id].best_key = PH_KEY_WORST;
-    scheduler->polish.record = scheduler->lattice_record = scheduler->belief.estimate = PH_KEY_WORST;
+    scheduler->polish.record = scheduler->lattice_record = scheduler->belief.estimate =
+        PH_KEY_WORST;
     scheduler->traits.is_noisy = scheduler->context->is_noisy;
     scheduler->range = (ph_value_range){INFINITY, -INFINITY, -INFINITY, NAN};
     scheduler->hop_reach = FIRST_HOP_REACH;
@@ -145,7 +146,10 @@ static void tell_one(void *state, uint64_t ticket, const ph_batch *batch, size_t
     ph_scheduler_tell_one(state, ticket, batch, row);
 }
 
-static bool recommend(const void *state, double *x) { return ph_recommend((ph_scheduler *)state, x); }
+static bool recommend(const void *state, double *x)
+{
+    return ph_recommend((ph_scheduler *)state, x);
+}
 
 static bool optimum(const void *state, size_t index, ph_optimum *out)
 {
@@ -170,6 +174,7 @@ const ph_method ph_method_auto = {
     .members = members,
     .member_count = PH_COUNT_OF(members),
     .state_size = sizeof(ph_scheduler),
+    .revision = 1,
     .adopts_any_time = true,
     .configure = configure,
     .describe = describe,

@@ -43,8 +43,9 @@ struct ph_method {
     const char *const *members; /* the parts whose work is reported, if any */
     size_t member_count;
     size_t state_size; /* the state starts zeroed */
-    /* Raise it when saved fields change their meaning. A change in what `describe` names counts as
-     * another revision by itself. A run of another revision starts again from its best points. */
+    /* Raise it when saved fields change their meaning. State that does not fit what `describe`
+     * names counts as another revision too. A run of another revision starts again from its best
+     * points. */
     uint32_t revision;
     bool takes_objectives; /* several at once */
     bool adopts_any_time;  /* also between ask and tell, so that no point waits or is dropped */

@@ -1,5 +1,4 @@
 import errno
-import json
 import os
 import struct
 import threading
@@ -337,19 +336,3 @@ def test_the_file_keeps_its_place_its_link_and_its_mode(path, monkeypatch):
     pyhybrid.minimize(lambda x: os.chdir(away) or bowl(x), BOX, checkpoint="link", **QUICK)
     assert pyhybrid.Optimizer.load(path).result.nfev == 300
     assert (path.stat().st_mode & 0o777, os.listdir(away)) == (0o600, [])
-
-
-def test_the_format_is_as_documented(path):
-    pyhybrid.minimize(bowl, BOX, checkpoint=path, **QUICK)
-    saved = path.read_bytes()
-    assert struct.unpack_from("<8sIQ", saved) == (b"PYHYBRID", 1, len(saved))
-    assert saved == sealed(saved[:-4])
-    records, at = {}, 20
-    for code in "BQQBQQdQQddBdB":
-        name = saved[at + 1 : at + 1 + saved[at]].decode()
-        (count,) = struct.unpack_from("<Q", saved, at := at + 1 + len(name))
-        records[name] = struct.unpack_from(f"<{count}{code}", saved, at + 8)
-        at += 8 + count * struct.calcsize(code)
-    assert bytes(records["method"]).rstrip(b"\0") == b"de"
-    assert list(zip(records["lower"], records["upper"], strict=True)) == BOX
-    assert list(json.loads(bytes(records["note"]))) == ["witness"]

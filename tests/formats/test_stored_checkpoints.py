@@ -24,7 +24,11 @@ def test_a_stored_run_opens_whole_and_goes_on(sample, tmp_path):
         path = archive.extract(sample.name, tmp_path)
         stored = json.loads(archive.read(f"{sample.stem}.json"))
     optimizer = pyhybrid.Optimizer.load(path)
-    assert contents(optimizer) == stored
+    found = contents(optimizer)
+    # A method that starts again also ranks the one point of the open batch that has its value.
+    population = found.pop("population")
+    assert sum(point not in population for point in stored.pop("population")) <= 1
+    assert found == stored
     if sample.stem == "minimize":
         result = minimize(path)
     else:
