@@ -42,3 +42,7 @@ run_c_tests() {
     at_fixed_addresses ctest --test-dir "$CI_WORK/$1" --no-tests=error --output-on-failure "${@:2}" |
         awk '!/^  [^ ]+ = / { print held $0; held = ""; next } { held = $0 "\n" }' | tail -n 80
 }
+
+public_functions() {
+    grep -oP '^PH_API [^(]*\b\Kph_\w+(?=\()' "$CHECKOUT/csrc/include/pyhybrid.h" | sort
+}

@@ -8,7 +8,7 @@ quietly cmake --install "$CI_WORK/library" --prefix "$prefix"
 
 echo "The shared library exports the header's functions and nothing else."
 diff <(nm -D --defined-only --just-symbols "$prefix/lib/libpyhybrid.so" | sort) \
-    <(grep -oP '^PH_API [^(]*\b\Kph_\w+(?=\()' csrc/include/pyhybrid.h | sort)
+    <(public_functions)
 
 echo "The static library has only ph_ names, no mutable globals, and calls only what it may."
 nm "$prefix/lib/libpyhybrid.a" | awk -f .ci/symbols.awk

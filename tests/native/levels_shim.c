@@ -8,7 +8,7 @@ const ph_kernels *shim_kernels(const char *level)
 {
     if (strcmp(level, "plain") == 0)
         return &shim_plain_kernels;
-#ifdef PH_HAS_X86_LEVELS
+#ifdef PH_HAS_WIDE_LEVELS
     if (strcmp(level, "avx2") == 0)
         return __builtin_cpu_supports("avx2") ? &ph_kernels_avx2 : NULL;
     if (strcmp(level, "avx512") == 0)

@@ -3,8 +3,15 @@
 #ifndef PH_KERNELS_H
 #define PH_KERNELS_H
 
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(PH_PLAIN_C)
-#define PH_HAS_X86_LEVELS 1
+/* The vector levels are written in the extensions of GCC and clang, clang-cl included. Microsoft's
+ * own compiler gets the plain level. */
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(PH_PLAIN_C)
+#define PH_HAS_VECTORS 1
+#endif
+
+/* On Windows, GCC spills wide vectors to a stack that it cannot align (its bug 54412). */
+#if defined(PH_HAS_VECTORS) && defined(__x86_64__) && (defined(__clang__) || !defined(_WIN32))
+#define PH_HAS_WIDE_LEVELS 1
 #endif
 
 typedef struct ph_kernels {

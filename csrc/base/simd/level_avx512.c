@@ -1,8 +1,8 @@
 /* The kernels for AVX-512. A pragma sets the target, so that no file needs flags of its own. */
 #include "base/simd/kernels.h"
 
-#ifdef PH_HAS_X86_LEVELS
-#include <immintrin.h>
+#ifdef PH_HAS_WIDE_LEVELS
+#include "base/simd/intrinsics.h"
 #include <math.h>
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The kernels that every processor of the architecture runs. */
 #include "base/simd/kernels.h"
 
-#if defined(PH_HAS_X86_LEVELS)
+#if defined(PH_HAS_VECTORS) && defined(__x86_64__)
 #define PH_LANES 2
 #define PH_LEVEL "baseline"
-#elif defined(__GNUC__) && defined(__aarch64__) && !defined(PH_PLAIN_C)
+#elif defined(PH_HAS_VECTORS) && defined(__aarch64__)
 #define PH_LANES 2
 #define PH_LEVEL "neon"
 #else

@@ -192,10 +192,8 @@ PH_INLINE totals along_rows(formula_parts f, size_t stride, const double *weight
     for (size_t k = 0; k < PH_BLOCK;) {
         if (k + WAYS <= strands)
             k += sum_strands(f, WAYS, k, stride, weights, rows, t);
-        else if (WAYS > 4 && k + 4 <= strands)
-            k += sum_strands(f, 4, k, stride, weights, rows, t);
         else if (k < strands)
-            k += sum_strands(f, 1, k, stride, weights, rows, t);
+            k += sum_strands(f, PH_LANES == 4 ? 2 : 1, k, stride, weights, rows, t);
         else
             t[k++] = no_totals();
     }

@@ -25,7 +25,7 @@ typedef uint64_t vbits __attribute__((vector_size(8 * PH_LANES)));
 #endif
 
 #if PH_LANES > 1 && defined(__x86_64__)
-#include <immintrin.h>
+#include "base/simd/intrinsics.h"
 #if PH_LANES == 8
 #define PH_X86(operation) _mm512_##operation
 #elif PH_LANES == 4
