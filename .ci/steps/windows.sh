@@ -19,7 +19,17 @@ diff <($mingw-objdump -p libpyhybrid.dll | grep -oP '^\s+\[ *\d+\] \K[a-zA-Z_]\w
 $mingw-gcc -I"$CHECKOUT/csrc/include" "$CHECKOUT/examples/c/minimize.c" -L. -lpyhybrid -o minimize.exe
 wine minimize.exe | grep -F "f(1.0000, 1.0000) = 0.000000"
 
-echo "clang-cl, with CMake's flags for MSVC and the few declarations of the C library that it needs."
-clang_cl=$(dirname "$(realpath "$(PATH=/usr/bin:/bin command -v clang)")")/clang-cl
-build_c "$CHECKOUT/csrc" clang-cl "$clang_cl" "/O2 /imsvc $CHECKOUT/.ci/msvc_headers /GS- /Gs1000000 /Zl" \
-    -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY
+echo "clang-cl gives the same bits on each SIMD level. It has CMake's flags, and MinGW's C library."
+llvm=$(/usr/bin/clang -print-resource-dir)/../../../bin
+printf '#include <_mingw.h>\n#undef __attribute__\n' >"$CI_WORK/for_clang_cl.h"
+quietly cmake -S "$CHECKOUT/csrc" -B "$CI_WORK/clang-cl" -G Ninja -DCMAKE_SYSTEM_NAME=Windows \
+    -DCMAKE_C_COMPILER="$llvm/clang-cl" -DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY \
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_MSVC_RUNTIME_LIBRARY= \
+    -DCMAKE_C_FLAGS="/O1 /WX /Zl /GS- /Gs1000000 -imsvc /usr/share/mingw-w64/include /FI$CI_WORK/for_clang_cl.h"
+quietly cmake --build "$CI_WORK/clang-cl" --parallel 2 --target pyhybrid_static
+$mingw-gcc -D__USE_MINGW_ANSI_STDIO -ffp-contract=off -I"$CHECKOUT/csrc/include" \
+    "$CHECKOUT"/tests/c/{print_bits,problems}.c "$CI_WORK/clang-cl/pyhybrid_static.lib" \
+    -Wl,--defsym,_fltused=0 -o clang-cl.exe
+for level in baseline avx512; do
+    PYHYBRID_SIMD=$level same_bits clang-cl.exe
+done

@@ -196,7 +196,7 @@ static inline size_t ph_skip_rows(const ph_open_batch *open, size_t row, size_t 
 }
 
 /* messages.c: keeps the text for ph_error_message, and returns `status`. */
-#ifdef __GNUC__
+#if defined(__GNUC__) && !defined(_WIN32) /* MinGW would check for the formats of C89 */
 __attribute__((format(printf, 3, 4)))
 #endif
 ph_status ph_fail(ph_optimizer *optimizer, ph_status status, const char *format, ...);

@@ -86,5 +86,7 @@ int main(void)
     for (size_t m = 0; ph_method_at(m); m++)
         refuse_huge_runs(ph_method_name(ph_method_at(m)));
     refuse_damaged_state();
+#ifndef __MINGW32__ /* its printf keeps blocks of its own */
     CHECK(heap.live_blocks == 0);
+#endif
 }
