@@ -5,7 +5,7 @@ from typing import Any
 from pyhybrid._fit import Fit
 from pyhybrid._inputs.keywords import RunKeywords, read_keywords, takes
 from pyhybrid._inputs.space import BoundsLike
-from pyhybrid._run.fitting import LeastSquares
+from pyhybrid._run.fitting import LeastSquares, quiet_overflows
 from pyhybrid._run.loop import Run
 
 
@@ -48,5 +48,6 @@ def least_squares(
     goal = LeastSquares(loss, f_scale)
     run = Run(fun, bounds, read_keywords(least_squares, keywords | {"x0": x0}), goal)
     goal.reserve(run)
-    fit: Fit = run.complete()
+    with quiet_overflows():
+        fit: Fit = run.complete()
     return fit

@@ -1,7 +1,7 @@
 """The goal of a search over residuals."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,12 @@ _INTERVAL = 1e-6  # of each parameter's size
 _MOST_JACOBIAN = 1 << 28  # numbers
 _MOST_AT_ONCE = 1 << 22
 _RESERVED_SHARE = 0.05
+
+
+def quiet_overflows() -> np.errstate:
+    """The search tries wild parameters on purpose, so NumPy need not warn of what they give."""
+    modes: dict[str, Any] = {kind: "ignore" for kind, mode in np.geterr().items() if mode == "warn"}
+    return np.errstate(**modes)
 
 
 class LeastSquares(Goal):

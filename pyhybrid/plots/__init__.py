@@ -1,4 +1,4 @@
-"""Pictures of a study or a population. They need matplotlib, which is the extra "plot".
+"""Pictures of a study, a population or a fit. They need matplotlib, which is the extra "plot".
 
 Each function returns a figure of pyplot's, or draws on the `figure` that it is given.
 
@@ -16,9 +16,17 @@ except ImportError as _error:
         'plots need matplotlib, the extra "plot": run pip install ".[plot]" in a checkout'
     ) from _error
 
+<<<<<<< HEAD
 from pyhybrid.plots._front import front
+=======
+from pyhybrid.plots._fit import fit
+>>>>>>> bf92445 (wip fits)
 from pyhybrid.plots._landscape import population
 from pyhybrid.plots._progress import convergence, targets
 from pyhybrid.plots._readings import diversity, instrument, takeover
 
+<<<<<<< HEAD
 __all__ = ["convergence", "diversity", "front", "instrument", "population", "takeover", "targets"]
+=======
+__all__ = ["convergence", "diversity", "fit", "instrument", "population", "takeover", "targets"]
+>>>>>>> bf92445 (wip fits)

@@ -6,7 +6,8 @@
 array([1., 1., 1.])
 """
 
+from pyhybrid.scipy._curve_fit import curve_fit
 from pyhybrid.scipy._differential_evolution import differential_evolution
 from pyhybrid.scipy._method import method
 
-__all__ = ["differential_evolution", "method"]
+__all__ = ["curve_fit", "differential_evolution", "method"]
