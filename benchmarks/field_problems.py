@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from textbook_functions import PROBLEMS
 
 Point = NDArray[np.float64]
 Objective = Callable[[Point], float]
@@ -91,6 +92,28 @@ def bbob(
     return lambda instance: [problem(number, instance) for number in range(1, 25)]
 
 
+def textbook(instance: int) -> list[Problem]:
+    """20 evaluations for each variable, in a box that is moved off the usual one at random."""
+    rng = np.random.default_rng(instance)
+
+    def problem(name: str) -> Problem:
+        f, low, high, optimum = PROBLEMS[name]
+        best = np.array(optimum, float)
+        width = np.broadcast_to(np.subtract(high, low), best.shape)
+        lower = low + rng.uniform(-0.2, 0.2, len(best)) * width
+        lower = np.clip(lower, best - 0.95 * width, best - 0.05 * width)
+        least = f(best)
+        typical = np.median([f(lower + rng.random(len(best)) * width) for _ in range(200)]) - least
+
+        def gap(x: Point) -> float:
+            return float(f(x) - least)
+
+        bounds = np.column_stack([lower, lower + width])
+        return Problem(name, gap, f, bounds, 20 * len(best), typical * five_a_decade(0, -4))
+
+    return [problem(name) for name in PROBLEMS]
+
+
 def mixed(instance: int) -> list[Problem]:
     """bbob-mixint: Tusar, Brockhoff and Hansen (2019), GECCO."""
     import cocoex
@@ -142,6 +165,7 @@ SUITES: dict[str, Callable[[int], list[Problem]]] = {
     "corner": bbob(printed, 10, 2000, near_corner=True),
     "nan": bbob(failing(np.nan), 10, 2000),
     "marks": bbob(failing(1e10), 10, 2000),
+    "textbook": textbook,
     "mixed": mixed,
     "enzyme": enzyme,
 }

@@ -14,7 +14,9 @@ static void lend_rows(ph_scheduler *scheduler, ph_slot *slot, ph_batch *batch, s
 {
     const ph_box *box = &scheduler->context->box;
     double *points = batch->x + batch->count * box->stride;
+    slot->problem.places = scheduler->batch_size ? limit - batch->count : 0;
     ph_open_generation(slot);
+    slot->problem.places = 0;
     slot->lent_at = batch->count;
     slot->lent = ph_min_size(slot->rows.count - slot->returned, limit - batch->count);
     memcpy(points, slot->rows.x + slot->returned * box->stride,

@@ -67,6 +67,8 @@ typedef enum {
     PH_START_POLISH,
     PH_START_PRECISION,
     PH_START_FIT,
+    PH_START_TRUST,
+    PH_START_BAYES,
     PH_NAMED_RULES,
     PH_MOST_RULES = PH_NAMED_RULES + PH_SOLVER_COUNT,
     PH_NO_RULE = PH_MOST_RULES
@@ -150,6 +152,17 @@ typedef struct ph_queue {
     double *point;
 } ph_queue;
 
+/* The first part of a search, in which models choose each point. */
+typedef struct ph_opening {
+    bool is_on;
+    bool has_start;        /* a point from outside was better than the sample */
+    size_t last;           /* the rule that had the last turn, */
+    double record;         /* and the record before it */
+    double trusted_record; /* when the trust region last ended */
+    double setbacks;       /* of the trust region, lately */
+    double owed;           /* turns, to the global model */
+} ph_opening;
+
 struct ph_scheduler {
     ph_context *context;
     size_t capacity, batch_size, least_size;
@@ -168,6 +181,7 @@ struct ph_scheduler {
     ph_calibration calibration;
     ph_fitting fitting;
     ph_queue queue;
+    ph_opening opening;
     size_t starting;       /* the slot whose run is being planned */
     size_t lead;           /* the slot whose run has the turn */
     double idle_places;    /* in groups of workers, so far */
@@ -242,6 +256,10 @@ void ph_learn_from_hop(ph_scheduler *scheduler, const ph_slot *slot);
 /* opening.c. The second is called whenever a run has ended, and may queue another. */
 void ph_begin_opening(ph_scheduler *scheduler);
 void ph_continue_opening(ph_scheduler *scheduler, const ph_slot *ended);
+void ph_describe_opening(ph_opening *opening, ph_layout *layout);
+void ph_plan_trust_region(ph_scheduler *scheduler, ph_plan *plan);
+/* The run of a model whose turn it is, or NULL if the opening is over or has nothing to give. */
+ph_slot *ph_choose_model(ph_scheduler *scheduler);
 
 /* fits.c */
 bool ph_is_fit(const ph_scheduler *scheduler);

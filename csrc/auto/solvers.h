@@ -16,6 +16,8 @@
     X(PH_DE, ph_solver_de, "de", 2, "Use differential evolution.") \
     X(PH_PRECISION, ph_solver_precision, "precision", 1, "Measure the objective's precision.") \
     X(PH_GAUSS_NEWTON, ph_solver_gauss_newton, "gauss_newton", 1, "Use Gauss-Newton steps on residuals.") \
+    X(PH_TRUST, ph_solver_trust_region, "trust_region", 1, "Use the trust-region search.") \
+    X(PH_BAYES, ph_solver_bayes, "bayes", 1, "Use Bayesian optimization on small budgets.") \
     /* The end of the table. */
 
 /* Random points come first, and cannot be switched off. */

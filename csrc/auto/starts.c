@@ -63,7 +63,9 @@ static bool can_build_on_best(const ph_scheduler *scheduler)
 static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
 {
     const double growth = ph_pow(ph_tuned.wide_growth, scheduler->accounts[PH_START_WIDE].runs);
-    const double size = (scheduler->traits.is_noisy ? ph_tuned.noise_size : ph_tuned.wide_first_size) * growth * (double)scheduler->least_size;
+    const double size =
+        (scheduler->traits.is_noisy ? ph_tuned.noise_size : ph_tuned.wide_first_size) * growth *
+        (double)scheduler->least_size;
     plan->size = (size_t)ph_clamp(size, 0, 1e9);
     plan->evaluations *= ph_tuned.wide_allowance;
     plan->radius = ph_tuned.wide_radius;
@@ -324,6 +326,9 @@ static const ph_rule rules[PH_NAMED_RULES] = {
     [PH_START_FIT] = {.solver = PH_GAUSS_NEWTON, .plan = ph_plan_fit, .weight = ph_fit_weight,
                       .learn = ph_learn_from_fit,
                       .is_global = true, .is_short = true, .is_descent = true},
+    /* The two models that take turns in the opening. */
+    [PH_START_TRUST] = {.solver = PH_TRUST, .plan = ph_plan_trust_region, .is_descent = true},
+    [PH_START_BAYES] = {.solver = PH_BAYES, .is_global = true},
 };
 /* clang-format on */
 
@@ -350,6 +355,8 @@ void ph_configure_rules(ph_scheduler *scheduler)
 static bool takes_logarithms(ph_scheduler *scheduler, ph_rule_id id, bool has_point)
 {
     const ph_account *account = &scheduler->accounts[id];
+    if (id == PH_START_TRUST || id == PH_START_BAYES)
+        return ph_has_decades(&scheduler->context->box);
     if (!scheduler->rules[id].is_global || id == PH_START_SAMPLE || id == PH_START_FIT ||
         has_point || (id == PH_START_NARROW && account->spent == 0) ||
         !ph_has_decades(&scheduler->context->box))

@@ -7,9 +7,10 @@
 #include "auto/scheduler.h"
 #include "base/log_scale.h"
 
-#define LOST_AFTER 12 /* times the points that are out: evaluations, after which a row has failed  \
-                       */
-#define MOST_OUT 3    /* generations of one run that may be out at once */
+#define LOST_AFTER                                                                                 \
+    12             /* times the points that are out: evaluations, after which a row has failed     \
+                    */
+#define MOST_OUT 3 /* generations of one run that may be out at once */
 
 /* A ticket names a row of a generation of a run. Counters wrap, which at worst misplaces a point.
  */
@@ -77,6 +78,8 @@ static ph_slot *choose_slot(ph_scheduler *scheduler)
 {
     ph_slot *const first = scheduler->slots, *const end = first + PH_SLOT_COUNT, *slot;
     bool is_busy = false;
+    if ((slot = ph_choose_model(scheduler)))
+        return slot;
     for (slot = first; slot < end; slot++) {
         is_busy |= slot->is_running && slot->is_urgent;
         if (slot->is_running && slot->is_urgent && skip_to_fresh_row(slot))

@@ -108,7 +108,7 @@ ph_slot *ph_choose_lead(ph_scheduler *scheduler)
     for (; slot < scheduler->slots + PH_SLOT_COUNT; slot++)
         if (slot->is_running && scheduler->rules[slot->rule].is_short)
             return slot;
-    if ((slot = ph_choose_urgent(scheduler)))
+    if ((slot = ph_choose_model(scheduler)) || (slot = ph_choose_urgent(scheduler)))
         return slot;
     if (!ph_lead_keeps_turn(scheduler)) {
         const bool tries_lines = scheduler->traits.is_nearly_separable &&
@@ -134,6 +134,8 @@ static bool is_global_population(const ph_scheduler *scheduler, ph_rule_id id)
 ph_slot *ph_choose_filler(ph_scheduler *scheduler)
 {
     ph_slot *lead = &scheduler->slots[scheduler->lead];
+    if (scheduler->opening.is_on)
+        return ph_choose_model(scheduler);
     if (lead->is_running && lead->lent == 0)
         return lead;
     ph_rule_id id = ph_most_due(scheduler, is_long);

@@ -25,6 +25,14 @@ static inline size_t ph_archive_row(const ph_archive *archive, size_t age)
     return (archive->next + archive->rows.count - 1 - age) % archive->rows.count;
 }
 
+/* How many of the latest points a reader has yet to see. It is then taken to have seen them. */
+static inline size_t ph_archive_news(const ph_archive *archive, uint64_t *seen)
+{
+    const uint64_t news = archive->added - *seen;
+    *seen = archive->added;
+    return news < archive->rows.count ? (size_t)news : archive->rows.count;
+}
+
 static inline const double *ph_archive_point(const ph_archive *archive, size_t row)
 {
     return archive->rows.x + row * archive->context->box.stride;

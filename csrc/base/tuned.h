@@ -112,6 +112,38 @@
     X(noise_rival,          5,      1,     10)    /* and as being beaten */ \
     X(noise_patience,       50,     10,    500)   /* the cost after which a run has settled */ \
     X(noise_size,           4,      2,     12) \
+    /* The opening. */ \
+    X(trust_budget,         100,    20,    300)   /* the largest budget that each model serves */ \
+    X(bayes_budget,         100,    20,    100) \
+    X(bayes_first,          5,      1,     20)    /* the cost that the global model has to itself, */ \
+    X(bayes_end,            20,     5,     50)    /* and after which it gets no more turns, */ \
+    X(least_rest,           10,     3,     50)    /* unless no more than this is left */ \
+    X(bayes_rate,           1,      0.1,   5)     /* its turns for each of a failing trust region */ \
+    X(setback_memory,       0.8,    0.3,   0.98) \
+    X(trust_radius,         0.14,   0.03,  0.3) \
+    /* The trust region and its model. */ \
+    X(most_weakness,        30,     1,     1000) \
+    X(doubted_weakness,     3,      0.1,   100) \
+    X(trust_patience,       2,      0.5,   6) \
+    X(trust_settled,        1e-6,   1e-9,  1e-2) \
+    X(square_error,         0.003,  1e-5,  1) \
+    X(cubic_error,          0.003,  1e-5,  1) \
+    X(surprise_error,       0.01,   1e-4,  1) \
+    X(cubic_variance,       0.03,   1e-4,  1) \
+    X(stretch_rate,         0.2,    0.02,  0.9) \
+    X(stretch_damping,      0.2,    0.01,  3) \
+    X(curvature_memory,     0.98,   0.8,   1) \
+    X(fair_ratio,           0.15,   0.02,  0.4) \
+    X(good_ratio,           0.55,   0.3,   0.9) \
+    X(most_shrinkage,       0.35,   0.1,   0.6) \
+    X(least_shrinkage,      0.7,    0.5,   0.95) \
+    X(radius_decay,         0.6,    0.3,   0.95) \
+    X(radius_growth,        2.4,    1.2,   4) \
+    /* The Gaussian process. */ \
+    X(process_length,       0.5,    0.1,   2) \
+    X(lengths_alike,        2,      0.2,   20) \
+    X(process_doubt,        1,      0.2,   2) \
+    X(failure_aversion,     2,      0.5,   8) \
     /* Traits. */ \
     X(nearly_separable,     0.11,   0.01,  0.5)   /* of the values' spread, that does not add up */ \
     X(smooth_trials,        3.1,    1.5,   6)     /* for each step of SQP, at the most, */ \

@@ -88,6 +88,7 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_count(layout, "queue.rule", &scheduler->queue.rule, 0, PH_NO_RULE);
     ph_describe_flag(layout, "queue.has_point", &scheduler->queue.has_point);
     ph_describe_points(layout, "queue.point", &scheduler->queue.point, box, 1, 1);
+    ph_describe_opening(&scheduler->opening, layout);
     ph_describe_count(layout, "lead", &scheduler->lead, 0, PH_SLOT_COUNT - 1);
     ph_describe_real(layout, "idle_places", &scheduler->idle_places);
     ph_describe_real(layout, "workers", &scheduler->workers);

@@ -21,6 +21,7 @@ typedef struct ph_problem {
     /* The run sees the box on the scale of base/log_scale.h. The points that it starts from, asks
      * for and reports are mapped for it. Those of the archive are mapped by ph_problem_point. */
     bool is_logarithmic;
+    size_t places; /* that are open in a batch of fixed size, when a generation is asked for */
 } ph_problem;
 
 /* What a descent assumes of the curvature at first. */
@@ -84,6 +85,12 @@ typedef struct ph_solver {
 
 /* A point of the archive as the run sees it. `work` is a padded row that may be used for it. */
 const double *ph_problem_point(const ph_problem *problem, const double *x, double *work);
+
+/* Whether a row has a value and constraints that a model may be fitted to. */
+static inline bool ph_has_scores(const ph_batch *batch, size_t row)
+{
+    return batch->key[row] < PH_KEY_WORST && fabs(batch->value[row]) < 1e100;
+}
 
 /* The largest population that suits the problem. */
 size_t ph_problem_most_size(const ph_problem *problem);
