@@ -113,7 +113,7 @@
     X(noise_patience,       50,     10,    500)   /* the cost after which a run has settled */ \
     X(noise_size,           4,      2,     12) \
     /* The opening. */ \
-    X(trust_budget,         100,    20,    300)   /* the largest budget that each model serves */ \
+    X(trust_budget,         300,    20,    500)   /* the largest budget that each model serves */ \
     X(bayes_budget,         100,    20,    100) \
     X(bayes_first,          5,      1,     20)    /* the cost that the global model has to itself, */ \
     X(bayes_end,            20,     5,     50)    /* and after which it gets no more turns, */ \

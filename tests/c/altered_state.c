@@ -68,7 +68,7 @@ static void read_everything(const ph_optimizer *optimizer)
 
 typedef struct {
     double *lower, *upper;
-    size_t constraints, evaluations;
+    size_t outputs, constraints, evaluations;
 } trial;
 
 static size_t score_batch(size_t count, size_t dim, size_t stride, const double *x, double *values,
@@ -78,10 +78,10 @@ static size_t score_batch(size_t count, size_t dim, size_t stride, const double 
     CHECK(count > 0);
     size_t i = 0;
     for (; i < count && t->evaluations < MOST_EVALUATIONS; i++, t->evaluations++, x += stride) {
-        values[i] = 0;
+        double *row = memset(values + i * t->outputs, 0, t->outputs * sizeof *row);
         for (size_t j = 0; j < dim; j++) {
             CHECK(x[j] >= t->lower[j] && x[j] <= t->upper[j]);
-            values[i] += x[j] * x[j];
+            row[j % t->outputs] += x[j] * x[j];
         }
         for (size_t k = 0; k < t->constraints; k++)
             constraints[i * t->constraints + k] = x[k % dim] - 1;
@@ -92,7 +92,7 @@ static size_t score_batch(size_t count, size_t dim, size_t stride, const double 
 static void run_a_little(ph_optimizer *optimizer)
 {
     const size_t dim = ph_dim(optimizer);
-    trial t = {array_of(dim, 8), array_of(dim, 8),
+    trial t = {array_of(dim, 8), array_of(dim, 8), ph_output_count(optimizer),
                ph_inequality_count(optimizer) + ph_equality_count(optimizer), 0};
     ph_bounds(optimizer, t.lower, t.upper);
     for (int i = 0; i < GENERATIONS; i++)

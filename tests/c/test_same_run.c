@@ -1,4 +1,6 @@
 /* A seed gives one run, however it is driven and wherever it is saved and loaded. */
+#include <math.h>
+
 #include "check.h"
 #include "problems.h"
 
@@ -16,10 +18,13 @@ static ph_optimizer *reloaded(ph_optimizer *optimizer)
 
 static void check_best_is_a_scored_point(const ph_optimizer *optimizer, const problem *p)
 {
-    double x[MOST_DIM];
+    double x[MOST_DIM], row[MOST_OUTPUTS + MOST_CONSTRAINTS];
     scorer s = {.problem = p};
     const double value = ph_best(optimizer, x);
-    CHECK(value == score_point(p->dim, x, &s));
+    score_row(p->dim, x, row, &s);
+    const double expected = p->residuals ? ph_value_of_residuals(optimizer, row) : row[0];
+    /* Under noise it is a mean of equal values, which rounds. */
+    CHECK(fabs(value - expected) <= (p->is_noisy ? 1e-12 * expected : 0));
 }
 
 static void compare_ways_of_running(const char *method, const problem *p)
