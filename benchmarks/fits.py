@@ -116,7 +116,7 @@ def stops(options: Options) -> None:
             if not problem.excess(fit.x) <= np.median(problem.targets):
                 missed.append(f"{problem.name} ({fit.status})")
         print(
-            f"{suite:14} right in {len(spent) - len(missed)} of {len(spent)}; evaluations / (n + 1):"
+            f"{suite:14} right in {len(spent) - len(missed)} of {len(spent)}; evaluations/(n + 1):"
             f" median {np.median(spent):.0f}, most {max(spent):.0f}; wrong: {', '.join(missed)}"
         )
 

@@ -242,8 +242,8 @@ ph_status ph_set_objectives(ph_optimizer *optimizer, size_t count, const uint8_t
     if (optimizer->method == ph_method_at(0))
         use_method(optimizer, ph_method_find("pareto"));
     optimizer->maximize = maximize && maximize[0];
-    for (size_t k = 1; k < count; k++)
-        optimizer->maximizes[k] = maximize && maximize[k];
+    for (size_t k = 1; k < PH_MAX_OBJECTIVES; k++)
+        optimizer->maximizes[k] = k < count && maximize && maximize[k];
     return PH_OK;
 }
 

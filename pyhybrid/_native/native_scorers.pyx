@@ -178,10 +178,10 @@ cdef class CompiledRowScorer(CompiledScorer):
             room = FIRST_ROOM if self.sizes is None else self.outputs + self.returned
             self.written = new_vector(room, cnp.NPY_DOUBLE)
         cdef size_t length = self.length_of(rows, i)
-        if len(self.written) < length <= c.PH_MAX_RESIDUALS + self.returned:
+        if <size_t>len(self.written) < length <= c.PH_MAX_RESIDUALS + self.returned:
             self.written = new_vector(length, cnp.NPY_DOUBLE)
             length = self.length_of(rows, i)
-        if not 0 < length <= len(self.written):
+        if not 0 < length <= <size_t>len(self.written):
             raise RuntimeError(f"the compiled objective reported a failure: a length of {length}")
         return self.written[:length]
 

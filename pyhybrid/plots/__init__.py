@@ -16,17 +16,19 @@ except ImportError as _error:
         'plots need matplotlib, the extra "plot": run pip install ".[plot]" in a checkout'
     ) from _error
 
-<<<<<<< HEAD
-from pyhybrid.plots._front import front
-=======
 from pyhybrid.plots._fit import fit
->>>>>>> bf92445 (wip fits)
+from pyhybrid.plots._front import front
 from pyhybrid.plots._landscape import population
 from pyhybrid.plots._progress import convergence, targets
 from pyhybrid.plots._readings import diversity, instrument, takeover
 
-<<<<<<< HEAD
-__all__ = ["convergence", "diversity", "front", "instrument", "population", "takeover", "targets"]
-=======
-__all__ = ["convergence", "diversity", "fit", "instrument", "population", "takeover", "targets"]
->>>>>>> bf92445 (wip fits)
+__all__ = [
+    "convergence",
+    "diversity",
+    "fit",
+    "front",
+    "instrument",
+    "population",
+    "takeover",
+    "targets",
+]

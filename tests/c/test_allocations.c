@@ -50,7 +50,7 @@ static ph_status use_a_function(const char *method, const problem *p)
         status = ph_function_evaluate(function, 1, x, &value, 0, 0);
     if (status >= 0)
         status = create_for(&optimizer, method, p, 100);
-    if (status >= 0 && !p->is_constrained)
+    if (status >= 0 && !p->is_constrained && ph_output_count(optimizer) == 1)
         status = ph_run_function(optimizer, function, INFINITY, 0);
     ph_destroy(optimizer);
     ph_function_destroy(function);

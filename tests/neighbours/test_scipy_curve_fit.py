@@ -92,7 +92,7 @@ def test_a_model_need_not_bear_the_far_points_of_the_search():
         return height * np.exp(-math.sqrt(rate) * t)
 
     assert curve_fit(model, T, DECAY, [5, 0.5])[0] == pytest.approx([5, 0.49], rel=0.03)
-    with pytest.raises(ValueError, match="math domain|nonnegative"):
+    with pytest.raises(ValueError, match=r"math domain|nonnegative"):
         curve_fit(model, T, DECAY, [5, -1])
 
 
