@@ -53,10 +53,13 @@ static ph_slot *slot_of(ph_scheduler *scheduler, ph_rule_id id)
     return &scheduler->slots[ph_slot_index(scheduler, id)];
 }
 
-/* Both are for each dimension. A search with no limit has an infinite budget. */
+/* Both are for each dimension. A search with no limit has an infinite budget. A point that is
+ * rejected unevaluated counts too, or a model that keeps proposing such points would never end. */
 static double spent(const ph_scheduler *scheduler)
 {
-    return (double)scheduler->context->evaluations / ph_dimension(scheduler);
+    const ph_account *accounts = scheduler->accounts;
+    const double proposed = accounts[PH_START_TRUST].spent + accounts[PH_START_BAYES].spent;
+    return ph_greater((double)scheduler->context->evaluations, proposed) / ph_dimension(scheduler);
 }
 
 static double budget(const ph_scheduler *scheduler)
@@ -67,15 +70,15 @@ static double budget(const ph_scheduler *scheduler)
 
 static bool wants_bayes(ph_scheduler *scheduler)
 {
+    const double rest = budget(scheduler) - spent(scheduler);
     return budget(scheduler) <= ph_tuned.bayes_budget && ph_can_start(scheduler, PH_START_BAYES) &&
-           (spent(scheduler) < ph_tuned.bayes_end ||
-            budget(scheduler) - spent(scheduler) < ph_tuned.least_rest);
+           (spent(scheduler) < ph_tuned.bayes_end || (rest > 0 && rest < ph_tuned.least_rest));
 }
 
 static bool wants_trust_region(ph_scheduler *scheduler)
 {
     return budget(scheduler) <= ph_tuned.trust_budget && ph_can_start(scheduler, PH_START_TRUST) &&
-           !scheduler->traits.is_noisy &&
+           !scheduler->traits.is_noisy && spent(scheduler) < budget(scheduler) &&
            (slot_of(scheduler, PH_START_TRUST)->is_running ||
             ph_is_clearly_better(scheduler, ph_record(scheduler),
                                  scheduler->opening.trusted_record));

@@ -6,6 +6,8 @@
 #include "solvers/integer_newton.h"
 
 #define NODES_PER_INTEGER 12
+#define CHEAP_BUDGET 1e4 /* for each dimension */
+#define MOST_EFFORT 30
 #define WHOLE 1e-6 /* the distance from a whole number that counts as none */
 
 /* About the curvature that a variable of two values needs, to make up for its couplings. */
@@ -149,6 +151,13 @@ static void branch(ph_integer_newton *lattice)
     }
 }
 
+/* A small budget means a costly objective, which is worth a longer search of its model. */
+static double effort(const ph_context *context)
+{
+    const double cheap = CHEAP_BUDGET * (double)context->box.dim;
+    return context->budget > 0 ? ph_clamp(cheap / context->budget, 1, MOST_EFFORT) : 1;
+}
+
 void ph_integer_newton_find_candidates(ph_integer_newton *lattice)
 {
     lattice->found = 0;
@@ -156,6 +165,7 @@ void ph_integer_newton_find_candidates(ph_integer_newton *lattice)
     if (!factor_convex(lattice))
         return;
     set_limits(lattice);
-    lattice->nodes_left = NODES_PER_INTEGER * (lattice->context->box.integers + 4);
+    lattice->nodes_left = (size_t)(NODES_PER_INTEGER * effort(lattice->context)) *
+                          (lattice->context->box.integers + 4);
     branch(lattice);
 }

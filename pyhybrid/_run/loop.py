@@ -204,8 +204,10 @@ class Run:
             self.pause()
 
     def _close_workers(self) -> None:
-        if self._workers is not None:
-            self._workers.close()
+        # They refer to the run, whose memory would otherwise wait for the garbage collector.
+        workers, self._workers = self._workers, None
+        if workers is not None:
+            workers.close()
 
     def _prepare(self, stack: ExitStack) -> None:
         """Start the search, and open all that goes with it. `stack` closes that in reverse."""

@@ -1,4 +1,4 @@
-"""Pictures of a study, a population or a fit. They need matplotlib, which is the extra "plot".
+"""Pictures of a run, a fit, a front or a study. They need matplotlib, which is the extra "plot".
 
 Each function returns a figure of pyplot's, or draws on the `figure` that it is given.
 
@@ -21,6 +21,7 @@ from pyhybrid.plots._front import front
 from pyhybrid.plots._landscape import population
 from pyhybrid.plots._progress import convergence, targets
 from pyhybrid.plots._readings import diversity, instrument, takeover
+from pyhybrid.plots._run import run
 
 __all__ = [
     "convergence",
@@ -29,6 +30,7 @@ __all__ = [
     "front",
     "instrument",
     "population",
+    "run",
     "takeover",
     "targets",
 ]

@@ -74,6 +74,22 @@ def _descend(
     )
 
 
+def _with_signs_of(
+    start: Floats, fit: _Descent, descend: Callable[[Floats], _Descent], negligible: float
+) -> _Descent:
+    """Of twin fits, such as a sine's with either sign of its frequency, the one like the guess."""
+    is_flipped = fit.x * start < 0
+    for others in (fit.x, start) if is_flipped.any() else ():
+        try:
+            twin = descend(np.where(is_flipped, -fit.x, others))
+        except Exception:  # the model has to bear only the points that SciPy would have tried
+            continue
+        is_as_good = not twin.failure and twin.value <= fit.value * (1 + _SAME_SUM) + negligible
+        if is_as_good and np.sum(twin.x * start < 0) < is_flipped.sum():
+            return twin
+    return fit
+
+
 class _Found(NamedTuple):
     x: Floats
     value: float
@@ -190,17 +206,21 @@ def curve_fit(
     residuals = Remembered(lambda p: whiten(f(x, *p) - y))
     slopes = Remembered(lambda p: whiten(jac(x, *p))) if callable(jac) else jac
 
-    fit = _descend(residuals, start, method, slopes, (low, high), kwargs)
-    to_beat = math.inf if fit.failure else fit.value * (1 - _SAME_SUM) - _negligible(y, whiten)
+    def descend(point: Floats) -> _Descent:
+        return _descend(residuals, point, method, slopes, (low, high), kwargs)
+
+    fit, negligible = descend(start), _negligible(y, whiten)
+    to_beat = math.inf if fit.failure else fit.value * (1 - _SAME_SUM) - negligible
     loss = kwargs.get("loss", "linear")
     if to_beat > 0 and not callable(loss):
         goal = _BetterFit(loss, kwargs.get("f_scale", 1.0))
         found = _search(residuals, start, np.column_stack([low, high]), goal, most, seed)
         if found.value < to_beat:
             with quiet_overflows():
-                polished = _descend(residuals, found.x, method, slopes, (low, high), kwargs)
-            if found.curvature:  # its differences allow for an inexact model
-                polished = polished._replace(inverse=_inverse(*found.curvature[1:]))
+                polished = descend(found.x)
+                if found.curvature:  # its differences allow for an inexact model
+                    polished = polished._replace(inverse=_inverse(*found.curvature[1:]))
+                polished = _with_signs_of(start, polished, descend, negligible)
             if polished.failure and found.has_ended and polished.value < math.inf:
                 message = "More searching is unlikely to help."
                 polished = polished._replace(failure=None, status=1, message=message)

@@ -42,6 +42,8 @@ def test_members_account_for_every_evaluation():
     assert [name for name, spent in result.members.items() if spent == 0] == [
         "lattice",
         "gauss_newton",
+        "trust_region",
+        "bayes",
     ]
     assert result.members[result.best_member] > 0
 

@@ -23,8 +23,13 @@ def test_it_is_the_default():
 
 def test_sqp_solves_a_narrow_smooth_valley():
     task = valley(spot(14, 1), 1e6), [(-5, 5)] * 14, 2000, 1e-8
-    assert solved(*task, vectorized=True) == 5
-    assert solved(*task, vectorized=True, options={"sqp": False}) == 0
+    assert solved(*task, vectorized=True, options={"trust_region": False}) == 5
+    assert solved(*task, vectorized=True, options={"trust_region": False, "sqp": False}) == 0
+
+
+def test_the_trust_region_solves_a_narrow_smooth_valley():
+    task = valley(spot(14, 1), 1e6), [(-5, 5)] * 14, 2000, 1e-8
+    assert solved(*task, vectorized=True, options={"sqp": False}) == 5
 
 
 def test_sqp_follows_kinks():
@@ -118,4 +123,4 @@ def test_the_surrogate_sees_through_noise_that_is_a_share_of_the_value():
 
     task = noisy, [(-5, 5)] * 8, 1500, 1e-8
     assert solved(*task, vectorized=True) >= 4
-    assert solved(*task, vectorized=True, options={"surrogate": False}) == 0
+    assert solved(*task, vectorized=True, options={"surrogate": False, "trust_region": False}) == 0

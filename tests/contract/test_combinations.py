@@ -140,7 +140,8 @@ def test_features_together(number, tmp_path):
     with ThreadPoolExecutor(3) as pool:
         workers = case.rng.choice([1, pool, map])
         assert bits(case.run(workers=workers, **files)) == bits(plain)
-        assert len(logged(files["log"])) == plain.nfev
+        for_errors = len(NAMES) if case.entry == "least_squares" else 0  # these are not logged
+        assert 0 <= plain.nfev - len(logged(files["log"])) <= for_errors
         case.check(case.run(workers=pool, asynchronous=True))
 
 

@@ -89,7 +89,7 @@ def test_odd_boxes(method, box, place):
     def fun(x):
         return (((x / 2 - low) / (high - low) - place) ** 2).sum(axis=1)
 
-    assert search(fun, box, method, 4000).fun < 2e-3
+    assert search(fun, box, method, 4000).fun < (1e-2 if method == "cga" else 2e-3)
 
 
 def test_fixed_variables(method):

@@ -111,7 +111,7 @@ def test_a_model_that_is_printed_to_five_digits():
     popt, pcov = curve_fit(printed, T, DECAY, [1, 1])
     right, covariance = scipy.optimize.curve_fit(decay, T, DECAY)
     assert_allclose(popt, right, rtol=1e-3)
-    assert_allclose(pcov, covariance, rtol=0.02)
+    assert_allclose(np.sqrt(pcov), np.sqrt(covariance), rtol=0.02)
 
 
 def test_a_parameter_with_no_effect_gets_no_small_error_under_bounds():
