@@ -173,10 +173,10 @@ class Front:
             shown[name] = getattr(self, name)
         return shown
 
-    def _table(self) -> list[list[str]]:
+    def _table(self, pick: int | None = None) -> list[list[str]]:
         """A header, and the objectives of some rows that span the front."""
         spread = np.linspace(0, len(self) - 1, min(len(self), _ROWS_SHOWN)).round().astype(int)
-        picked = [self.pick()] if len(self) else []
+        picked = [self.pick() if pick is None else pick] if len(self) else []
         rows = sorted({*spread.tolist(), *picked})
         pairs = zip(self.objectives, self.maximize, strict=True)
         return [["row", *(f"{name} ({'max' if up else 'min'})" for name, up in pairs)]] + [
@@ -184,11 +184,13 @@ class Front:
             for row in rows
         ]
 
-    def __repr__(self) -> str:
-        table = self._table()
+    def _lines(self, pick: int | None = None) -> str:
+        table = self._table(pick)
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ["  ".join(map(str.rjust, row, widths)) for row in table]
-        return views.as_text({"fun": "\n".join(lines)} | self._summary())
+        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in table)
+
+    def __repr__(self) -> str:
+        return views.as_text({"fun": self._lines()} | self._summary())
 
     def _repr_html_(self) -> str:
         header, *rows = self._table()

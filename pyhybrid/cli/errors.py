@@ -10,12 +10,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from pyhybrid._objective.command import CommandError
+
 FAILED = 1
 BAD_USAGE = 2
 
 _PACKAGE = str(Path(__file__).parents[1])
 _FRAME = re.compile(r'^ *File "(.+)", line (\d+)', re.MULTILINE)
-_ARGUMENT = re.compile(r"^(max_evals|max_iter|max_time|patience|constraint_tol|x0|seed|workers)\b")
+_ARGUMENT = re.compile(
+    r"^(max_evals|max_iter|max_time|patience|constraint_tol|x0|seed|workers|timeout|f_scale)\b"
+)
 
 
 class UsageError(ValueError):
@@ -84,7 +88,9 @@ def place_of(error: BaseException) -> str:
 
 def describe(error: BaseException) -> str:
     """Say in one line what went wrong, and where if that was in the user's code."""
-    place = "" if isinstance(error, UsageError | RunError) else place_of(error)
+    if isinstance(error, CommandError | RunError):  # a program's stderr keeps its lines
+        return str(error)
+    place = "" if isinstance(error, UsageError) else place_of(error)
     text = error.msg if isinstance(error, SyntaxError) else str(error)
     if isinstance(error, OSError) and error.filename and not place:
         text = f"{error.filename}: {error.strerror}"

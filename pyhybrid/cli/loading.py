@@ -26,6 +26,11 @@ def _split(reference: str) -> tuple[str, str]:
     return reference.rstrip(":"), ""
 
 
+def names_a_function(text: str) -> bool:
+    """Whether `text` has both parts of ``file.py:name``."""
+    return all(_split(text))
+
+
 def is_reference(text: str, beside: str | None = None) -> bool:
     """Whether `text` points into the user's code, as opposed to naming something built in."""
     source, name = _split(text)
@@ -34,7 +39,8 @@ def is_reference(text: str, beside: str | None = None) -> bool:
     return bool(name) or source.lower().endswith(".py") or os.path.isfile(source)
 
 
-def _decode(data: bytes, path: Path) -> str:
+def decode(data: bytes, path: Path) -> str:
+    """Return the text of a file, in whichever encoding an editor has saved it."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # from PowerShell's `>`
@@ -61,7 +67,7 @@ def _run_file(path: Path) -> ModuleType:
     for module in list(sys.modules.values()):
         if isinstance(module, ModuleType) and module.__dict__.get("__file__") == str(path):
             return module
-    code = compile(_decode(path.read_bytes(), path), path, "exec", dont_inherit=True)
+    code = compile(decode(path.read_bytes(), path), path, "exec", dont_inherit=True)
     # A file called random.py must not stand in for the module that NumPy imports later.
     hides_library = path.stem in sys.stdlib_module_names or path.stem in sys.modules
     sys.path.insert(len(sys.path) if hides_library else 0, str(path.parent))

@@ -10,10 +10,17 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
 
+from pyhybrid._fit import Fit
+from pyhybrid._front import Front
+from pyhybrid._inputs.variables import label as option_label
 from pyhybrid._result import Result
+from pyhybrid._run import views
+from pyhybrid._storage.text import one_line
 
 _MOST_SHOWN = 100  # coordinates
+_MOST_OPTIMA = 5
 _STDOUT, _STDERR = 1, 2
 
 
@@ -70,20 +77,56 @@ def _point(result: Result) -> str:
     return text if len(shown) == len(result.x) else f"{text} ... (--json gives all {len(result.x)})"
 
 
+def _print_rows(rows: list[tuple[str, str]]) -> None:
+    width = max(9, *(len(name) + 2 for name, text in rows if text))
+    for name, text in rows:
+        if text:
+            print_row(one_line(name).ljust(width), text)
+
+
+def _named(params: dict[str, Any]) -> list[tuple[str, str]]:
+    return [(k, f"{it:.7g}" if type(it) is float else option_label(it)) for k, it in params.items()]
+
+
+def _variables(result: Result) -> list[tuple[str, str]]:
+    if isinstance(result, Fit) and result.success and len(result.x) < views.MOST_ROWS:
+        return [(name, f"{it}{error and ' +- '}{error}") for name, it, error in result._estimates()]
+    return _named(result.params) if result.params else [("x", _point(result))]
+
+
+def _ending(result: Result | Front) -> list[tuple[str, str]]:
+    members = ", ".join(f"{name} {spent}" for name, spent in result.members.items() if spent)
+    return [
+        ("success", str(result.success)),
+        ("message", result.message),
+        ("nfev", f"{result.nfev} ({members})" if members else str(result.nfev)),
+        ("nit", str(result.nit)),
+    ]
+
+
 def print_result(result: Result, has_constraints: bool) -> None:
     """Print the fields that say something about this run, under their own names."""
-    members = ", ".join(f"{name} {spent}" for name, spent in result.members.items() if spent)
-    rows = {
-        "fun": f"{result.fun:.12g}",
-        "x": _point(result),
-        "maxcv": f"{result.maxcv:.3g}" if has_constraints else "",
-        "success": str(result.success),
-        "message": result.message,
-        "nfev": f"{result.nfev} ({members})" if members else str(result.nfev),
-        "nit": str(result.nit),
-        "method": result.method,
-        "seed": str(result.seed),
-    }
-    for name, text in rows.items():
-        if text:
-            print_row(f"{name:9}", text)
+    error = "" if result.fun_stderr is None else f" +- {result.fun_stderr:.2g}"
+    optima = [f"{it.fun:.6g} ({it.hits}x)" for it in result.optima[:_MOST_OPTIMA] if it.hits]
+    _print_rows(
+        [
+            ("fun", f"{result.fun:.12g}{error}"),
+            *_variables(result),
+            ("maxcv", f"{result.maxcv:.3g}" if has_constraints else ""),
+            ("optima", ", ".join(optima)),
+            *_ending(result),
+            ("method", result.method),
+            ("seed", str(result.seed)),
+        ]
+    )
+
+
+def print_front(front: Front, pick: int | None) -> None:
+    """Print some rows that span the front, and the picked point in full."""
+    rows = [("points", str(len(front)))]
+    if pick is not None:
+        print(front._lines(pick), end="\n\n")
+        point = front.params[pick] if front.params else None
+        numbers = " ".join(f"{it:.10g}" for it in front.x[pick][:_MOST_SHOWN])
+        rows += [("pick", f"row {pick}"), *(_named(point) if point else [("x", numbers)])]
+    _print_rows([*rows, *_ending(front), ("seed", str(front.seed))])

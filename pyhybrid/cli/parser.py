@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, NoReturn, TypeAlias
@@ -20,7 +21,8 @@ LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 class Parser(argparse.ArgumentParser):
     """The parser of the command, and of each subcommand."""
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, takes_program: bool = False, **settings: Any) -> None:
+        self._takes_program = takes_program
         # An abbreviation would stop working on the day that a second flag shares it.
         super().__init__(**{"allow_abbrev": False, **settings})
         # argparse's own pattern takes -5:5, -1e-3 and -pi for flags.
@@ -34,8 +36,13 @@ class Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> Any:
         """Parse, and refuse unknown words here, where this subcommand's flags are known."""
-        words = None if args is None else [self._respell(word) for word in args]
+        words = list(sys.argv[1:] if args is None else args)
+        end = words.index("--") if "--" in words else len(words)
+        program = words[end + 1 :] if self._takes_program else []
+        words = [*map(self._respell, words[:end]), *([] if program else words[end:])]
         parsed, unknown = super().parse_known_args(words, namespace)
+        if program:
+            parsed.program = program
         flags = [word.partition("=")[0] for word in unknown if re.match(r"--?[a-zA-Z]", word)]
         if flags:
             nearest = get_close_matches(flags[0], self._option_string_actions, n=1, cutoff=0.75)

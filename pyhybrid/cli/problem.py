@@ -1,18 +1,23 @@
-"""Builds the problem that the arguments of ``pyhybrid run`` describe."""
+"""Builds the problem that the arguments of ``run``, ``fit`` or ``pareto`` describe."""
 
 import argparse
+import re
 from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from pyhybrid import functions
+import numpy as np
+
+from pyhybrid import functions, read_table
 from pyhybrid._inputs.checks import Floats, show
 from pyhybrid._inputs.space import read_bounds
 from pyhybrid._objective.compiled import find_compiled
-from pyhybrid.cli.bounds import parse_bounds
+from pyhybrid.cli.bounds import parse_bounds, read_space
 from pyhybrid.cli.errors import UsageError
 from pyhybrid.cli.loading import is_reference, load
+from pyhybrid.cli.program import read_program
 from pyhybrid.cli.values import literal, parse_numbers, split_list
+from pyhybrid.cli.variables import parse_named_point, parse_variables
 
 
 def _read_start_points(groups: list[list[str]]) -> list[list[float]]:
@@ -22,12 +27,15 @@ def _read_start_points(groups: list[list[str]]) -> list[list[float]]:
     return points
 
 
-def _read_box(args: argparse.Namespace, start_points: list[list[float]]) -> Floats | None:
+def _read_box(args: argparse.Namespace, x0_dim: int | None) -> Any:
+    space = (args.space or {}) | parse_variables(args.var)
+    if space and (args.bounds or args.dim is not None):
+        raise UsageError("give named variables, or --bounds and --dim, but not both")
     if not args.bounds:
-        return None
+        return space or None
     box = parse_bounds(args.bounds, args.dim, beside=args.objective)
-    if len(box) == 1 and args.dim is None and start_points:
-        return box.repeat(len(start_points[0]), axis=0)
+    if len(box) == 1 and args.dim is None and x0_dim and not isinstance(box, dict):
+        return box.repeat(x0_dim, axis=0)
     return box
 
 
@@ -46,18 +54,25 @@ def _built_in(args: argparse.Namespace, box: Floats | None, x0_dim: int | None) 
     return function, function.bounds if box is None else box.repeat(function.dim // len(box), 0)
 
 
-def _users_own(args: argparse.Namespace, box: Floats | None) -> tuple[Any, Any]:
+def _users_own(args: argparse.Namespace) -> Any:
     if args.shift is not None or args.rotate is not None:
         raise UsageError("--shift and --rotate apply only to built-in functions")
-    function = load(args.objective)
+    function = read_program(args) or load(args.objective)
     if not callable(function) and not find_compiled(function):
         raise UsageError(f"{args.objective} must be a function, but is {show(function)}")
-    if box is None and not hasattr(function, "bounds"):
+    return function
+
+
+def _own_bounds(args: argparse.Namespace, function: Any, x0_dim: int | None) -> Any:
+    """The variables of a function that was given no --bounds."""
+    if hasattr(function, "bounds"):
+        return read_space(function.bounds)
+    if x0_dim is None and not args.start:
         raise UsageError(
-            f"{args.objective} needs --bounds: LOW:HIGH for each variable, as in "
-            "`--bounds -5:5 0:1`, or one pair and --dim"
+            f"{args.objective or 'the program'} needs --bounds: LOW:HIGH for each variable, as in "
+            "`--bounds -5:5 0:1`, or one pair and --dim. Or give --var, or a start point as --x0"
         )
-    return function, read_bounds(function.bounds) if box is None else box
+    return x0_dim and read_bounds(None, x0_dim)
 
 
 def _read_integrality(args: argparse.Namespace, dim: int) -> list[object] | None:
@@ -91,20 +106,57 @@ def _read_constraints(args: argparse.Namespace) -> list[object]:
     return [*load_all(args.constraint), *equalities]
 
 
-def read_problem(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the arguments of `pyhybrid.minimize` that say what to solve."""
-    start_points = _read_start_points(args.x0)
+def _read_table(args: argparse.Namespace, bounds: Any, command: str) -> dict[str, Any]:
+    if args.x0:
+        raise UsageError("give --x0 or --start, but not both")
+    try:
+        x0, y0 = read_table(
+            args.start, bounds, values=args.start_values or None, decimal=args.decimal
+        )
+    except ValueError as error:
+        text = re.sub(r"\bdecimal=", "--decimal ", str(error))
+        raise UsageError(re.sub(r"\bvalues=", "--start-values ", text)) from None
+    if command == "fit" and y0 is not None and not args.start_values:
+        # A log holds the sum of the squares, but not the residuals.
+        sums = np.nan_to_num(y0.reshape(len(y0), -1)[:, 0], nan=inf)
+        x0, y0 = [x0[int(sums.argmin())]], None
+    if bounds is None and isinstance(x0[0], dict):
+        return {"x0": x0, "y0": y0, "bounds": dict.fromkeys(x0[0], (None, None))}
+    return {"x0": x0, "y0": y0}
+
+
+def read_problem(args: argparse.Namespace, command: str) -> dict[str, Any]:
+    """Return the arguments of the command's entry point that say what to solve."""
+    # Named start points can be read only once the variables are known.
+    is_named = args.var or args.space or any("=" in word for point in args.x0 for word in point)
+    start_points: list[Any] = [] if is_named else _read_start_points(args.x0)
     x0_dim = len(start_points[0]) if start_points else None
-    box = _read_box(args, start_points)
-    is_own = is_reference(args.objective)
-    function, box = _users_own(args, box) if is_own else _built_in(args, box, x0_dim)
-    if x0_dim not in (None, len(box)):
+    box = _read_box(args, x0_dim)
+    if args.program or args.command or is_reference(args.objective):
+        function = _users_own(args)
+        if box is None and is_named and not hasattr(function, "bounds"):
+            box = {word.partition("=")[0].strip(): (None, None) for word in args.x0[0]}
+        box = _own_bounds(args, function, x0_dim) if box is None else box
+    elif command != "run" or isinstance(box, dict):
+        raise UsageError(
+            f"cannot use {args.objective!r} here. Write file.py:function for a function of your own"
+        )
+    else:
+        read_program(args)  # refuses a program's flags
+        function, box = _built_in(args, box, x0_dim)
+    if isinstance(box, dict):
+        start_points = [parse_named_point(words, box) for words in args.x0]
+    elif is_named:
+        raise UsageError("--x0 has names, so give the variables as --var NAME=LOW:HIGH")
+    elif x0_dim is not None and x0_dim != len(box):
         raise UsageError(f"--x0 needs a number for each of {len(box)} variables, but has {x0_dim}")
+    if (args.start_values or args.decimal) and not args.start:
+        raise UsageError("--start-values and --decimal need a table, as --start")
     return {
         "fun": function,
         "bounds": box,
         "args": tuple(map(literal, args.args)),
         "x0": start_points or None,
-        "integrality": _read_integrality(args, len(box)),
+        "integrality": _read_integrality(args, 1 if box is None else len(box)),
         "constraints": _read_constraints(args),
-    }
+    } | (_read_table(args, box, command) if args.start else {})

@@ -1,159 +1,216 @@
-"""``pyhybrid run``: one optimization of a built-in function or of the user's own."""
+"""``pyhybrid run``, ``fit`` and ``pareto``: one search, of a function or of a program."""
 
 import argparse
 import sys
-from contextlib import nullcontext
-from typing import Any
+from collections.abc import Callable
+from contextlib import ExitStack, nullcontext
+from functools import partial
+from typing import Any, NamedTuple
 
-from pyhybrid import Result, functions, maximize, methods, minimize
-from pyhybrid.cli import values
+from pyhybrid import Front, functions, least_squares, maximize, minimize, pareto
+from pyhybrid._objective.command import CommandError
+from pyhybrid.cli import files, values
 from pyhybrid.cli.errors import FAILED, RunError, UsageError, describe, place_of
-from pyhybrid.cli.loading import is_reference
-from pyhybrid.cli.output import print_json, print_result, prints_sent_to_stderr
-from pyhybrid.cli.parser import LIST, REAL, WHOLE, Subparsers
+from pyhybrid.cli.flags import add_flags
+from pyhybrid.cli.loading import is_reference, names_a_function
+from pyhybrid.cli.output import print_front, print_json, print_result, prints_sent_to_stderr
+from pyhybrid.cli.parser import Subparsers
 from pyhybrid.cli.problem import read_problem
+from pyhybrid.cli.problem_file import fill_in, is_problem_file
 
-_USAGE = """%(prog)s NAME [--dim N] [flags]
-       %(prog)s FILE.py:FUNCTION --bounds LOW:HIGH ... [flags]"""
-_EXAMPLES = """examples:
-  pyhybrid run rastrigin --dim 30 --method gaabc
-  pyhybrid run model.py:loss --bounds -5:5 0:1 --max-evals 1e4 --json
-  pyhybrid run model.py:loss --bounds -5:5 --dim 8 --workers 4 --checkpoint run.ckpt"""
+_USAGE = """%(prog)s FILE.py:FUNCTION --bounds LOW:HIGH ... [flags]
+       %(prog)s --var NAME=LOW:HIGH ... [flags] -- PROGRAM ARGUMENT ...
+       %(prog)s PROBLEM.toml [flags]"""
+
+
+class _Kind(NamedTuple):
+    summary: str
+    default_stop: str
+    examples: list[str]
+
+
+_BUDGET = "10,000 x dim evaluations, and a patience of 2,000 x dim"
+_KINDS = {
+    "run": _Kind(
+        "minimize a built-in function, your own, or a program's output",
+        _BUDGET,
+        [
+            "rastrigin --dim 30 --method gaabc",
+            "model.py:loss --bounds -5:5 0:1 --max-evals 1e4 --json",
+            "--var gain=0:5 cell=gru,lstm --max-evals 200 -j 4 -- ./sim {gain} {cell}",
+        ],
+    ),
+    "fit": _Kind(
+        "fit a model by least squares, given its residuals",
+        "until several independent starts agree",
+        [
+            "model.py:residuals --x0 1 1",
+            "model.py:residuals --bounds 0: 0:10 --x0 1 1 --loss huber",
+        ],
+    ),
+    "pareto": _Kind(
+        "find the best trade-offs between several objectives",
+        _BUDGET,
+        [
+            "beam.py:costs --bounds 1:9 1:9 --max-evals 2000 --export front.csv --plot front.png",
+            "--var wall=1:9 --objectives mass strength --maximize strength -- ./sim {wall}",
+        ],
+    ),
+}
 
 _PASSED_ON = (
     *("method", "seed", "vectorized", "on_error", "constraint_tol", "workers", "checkpoint"),
-    *("max_evals", "max_iter", "max_time", "target", "patience"),
+    *("max_evals", "max_iter", "max_time", "target", "patience", "noisy", "timeout"),
+    *("inequalities", "equalities", "asynchronous", "loss", "f_scale"),
 )
-_SEED: dict[str, Any] = {"type": values.whole_number, "nargs": "?", "const": 1, "metavar": "SEED"}
-
-
-def _add_problem_flags(add: Any) -> None:
-    add(
-        "-b",
-        "--bounds",
-        **LIST,
-        metavar="LOW:HIGH",
-        help="a pair for each variable, one pair for all, or the name of a list in your file",
-    )
-    add("-d", "--dim", **WHOLE, help="the number of variables (built-in functions: 30)")
-    add("--maximize", action="store_true", help="seek the greatest value")
-    add("--integers", nargs="*", action="extend", metavar="I", help="x[I] is whole; alone: all are")
-    add("--integrality", **LIST, metavar="0|1", help="the same, as a flag for each variable")
-    add("--constraint", "--constraints", **LIST, metavar="G", help="a function with G(x) <= 0")
-    add("--equality", **LIST, metavar="H", help="a function with H(x) = 0")
-    add("--constraint-tol", **REAL, help="how far from 0 an equality may be (1e-6)")
-    add("--args", **LIST, metavar="VALUE", help="more arguments for your function, after x")
-    add("--vectorized", action="store_true", help="your function takes a point in each row")
-    add("--shift", **_SEED, help="move a built-in function's optimum")
-    add("--rotate", **_SEED, help="rotate a built-in function")
-
-
-def _add_search_flags(add: Any) -> None:
-    add("-m", "--method", metavar="NAME", help=f"{', '.join(methods())} (the first by default)")
-    add("-o", "--option", "--options", **LIST, metavar="NAME=VALUE", help="see `pyhybrid list`")
-    add("--pop-size", **WHOLE, help="short for --option pop_size=N")
-    add("--x0", nargs="+", action="append", default=[], metavar="X", help="a point to try first")
-    add("-s", "--seed", **WHOLE, help="makes the run repeatable")
-
-
-def _add_stop_flags(add: Any) -> None:
-    add("--max-evals", **WHOLE, help="stop after N evaluations")
-    add("--max-iter", **WHOLE, help="stop after N generations")
-    add("--max-time", type=values.seconds, metavar="TIME", help="stop after 90, 90s, 1.5m or 2h")
-    add("--target", **REAL, help="stop at a value this good")
-    add("--patience", **WHOLE, help="stop after N evaluations with no improvement")
-
-
-def _add_running_flags(add: Any) -> None:
-    add("-j", "--workers", **WHOLE, help="evaluate in N processes; -1 for all cores")
-    add("--on-error", choices=["raise", "skip"], help="skip ranks a point that raises as worst")
-    add("--checkpoint", metavar="PATH", help="save the run there; the same command resumes it")
-    add("--progress", action=argparse.BooleanOptionalAction, help="a bar (shown on a terminal)")
-    add("--json", action="store_true", help="print the whole result as JSON")
 
 
 def add_parser(subparsers: Subparsers) -> None:
-    """Add this command to the command line."""
-    parser = subparsers.add_parser(
-        "run",
-        help="minimize a built-in function or your own",
-        usage=_USAGE,
-        description="Minimize a built-in function or your own.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument(
-        "objective", nargs="?", help="a name from `pyhybrid list`, or FILE.py:FUNCTION"
-    )
-    _add_problem_flags(parser.add_argument_group("the problem").add_argument)
-    _add_search_flags(parser.add_argument_group("the search").add_argument)
-    stops = "With no --max-... flag: 10,000 x dim evaluations, and a patience of 2,000 x dim."
-    _add_stop_flags(parser.add_argument_group("when to stop", stops).add_argument)
-    _add_running_flags(parser.add_argument_group("running").add_argument)
-    parser.set_defaults(run=run)
+    """Add these commands to the command line."""
+    for name, kind in _KINDS.items():
+        parser = subparsers.add_parser(
+            name,
+            help=kind.summary,
+            usage="%(prog)s NAME [--dim N] [flags]\n       " * (name == "run") + _USAGE,
+            description=f"{kind.summary.capitalize()}.",
+            epilog="\n".join(["examples:", *(f"  pyhybrid {name} {it}" for it in kind.examples)]),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            takes_program=True,
+        )
+        built_in = "a name from `pyhybrid list`, " * (name == "run")
+        parser.add_argument(
+            "objective", nargs="?", help=f"{built_in}FILE.py:FUNCTION or PROBLEM.toml"
+        )
+        add_flags(parser, name, kind.default_stop)
+        parser.set_defaults(run=partial(run, name, parser))
 
 
-def _reclaim_objective(args: argparse.Namespace) -> str:
+def _find_objective(args: argparse.Namespace) -> None:
     """A flag that takes a list also takes the objective, if that comes after it."""
+
+    def is_objective(word: str) -> bool:
+        return word.lower() in functions.names() or is_problem_file(word)
+
+    alone = args.program[0] if not args.objective and len(args.program or []) == 1 else ""
+    if is_objective(alone) or names_a_function(alone):  # -- only ended the flags
+        args.objective = args.program.pop()
+    if args.objective or args.program or args.command:
+        return
     lists = [args.bounds, *args.x0, args.option, args.integers, args.integrality, args.args]
-    for words in [*lists, args.constraint, args.equality]:
-        last = words[-1] if words else ""
-        if last.lower() in functions.names() or is_reference(last):
-            return str(words.pop())
-    raise UsageError("say what to minimize: a name from `pyhybrid list`, or file.py:function")
+    more = [getattr(args, name, []) for name in ("objectives", "maximize", "weights")]
+    for words in [*lists, args.var, args.start_values, *more, args.constraint, args.equality]:
+        last = words[-1] if isinstance(words, list) and words else ""
+        if is_objective(last) or (is_reference(last) and "=" not in last):
+            args.objective = words.pop()
+            return
+    raise UsageError(
+        "say what to minimize: a name from `pyhybrid list`, file.py:function, a .toml file, or a "
+        "program after --"
+    )
 
 
-def _read_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the arguments of `pyhybrid.minimize`."""
+def _read_objectives(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments `objectives` and `maximize` of `pareto`."""
+    names = [it.strip() for word in args.objectives for it in word.split(",") if it.strip()]
+    count = int(names.pop()) if len(names) == 1 and names[0].isdecimal() else len(names)
+    objectives = names or count or None
+    if not args.maximize:
+        return {"objectives": objectives, "maximize": args.maximize is not None}
+    wanted = {it.strip() for word in args.maximize for it in word.split(",")}
+    labels = [{str(k), names[k] if names else f"fun{k}"} for k in range(min(count, 100))]
+    if not wanted <= set().union(*labels):
+        raise UsageError(
+            f"--maximize takes names or indices of the --objectives, as in `--objectives mass "
+            f"strength --maximize strength`, but got {' '.join(args.maximize)}"
+        )
+    return {"objectives": objectives, "maximize": [bool(it & wanted) for it in labels]}
+
+
+def _read_weights(args: argparse.Namespace) -> list[float] | None:
+    weights = values.parse_numbers("--weights", getattr(args, "weights", []))
+    if weights and not (all(0 <= it < float("inf") for it in weights) and any(weights)):
+        raise UsageError("--weights must be at least 0, and not all 0")
+    return weights or None
+
+
+def _read_search(command: str, args: argparse.Namespace) -> Callable[..., Any]:
+    """Return the entry point, with all of its arguments but the log."""
     if args.integrality and args.integers is not None:
         raise UsageError("give --integers or --integrality, but not both")
-    args.objective = args.objective or _reclaim_objective(args)
-    size = {} if args.pop_size is None else {"pop_size": args.pop_size}
-    return {
-        **{name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None},
+    files.check_paths(args)
+    given = {name: getattr(args, name, None) for name in (*_PASSED_ON, "pop_size")}
+    size = {} if (pop_size := given.pop("pop_size")) is None else {"pop_size": pop_size}
+    arguments = {
+        **{name: value for name, value in given.items() if value is not None},
         "options": values.parse_options(args.option) | size,
         "progress": sys.stderr.isatty() if args.progress is None else args.progress,
-        **read_problem(args),
+        **read_problem(args, command),
     }
+    if command == "pareto":
+        return partial(pareto, **arguments, **_read_objectives(args))
+    entry = least_squares if command == "fit" else maximize if args.maximize else minimize
+    return partial(entry, **arguments)
 
 
-def _hint(error: BaseException, result: Result) -> str:
+def _hint(error: BaseException, result: Any) -> str:
     """The flag that is most likely to help with an error from the user's function."""
-    if result.nfev:
-        can_be_skipped = isinstance(error, Exception) and place_of(error)
+    if result.nfev or isinstance(error, TimeoutError):
+        is_failure = place_of(error) or isinstance(error, CommandError | TimeoutError)
+        can_be_skipped = isinstance(error, Exception) and is_failure
         return " (--on-error skip goes on past a point that raises)" if can_be_skipped else ""
     if isinstance(error, IndexError) or "values to unpack" in str(error):
-        return f" (x has length {len(result.x)}; see --bounds and --dim)"
+        return f" (x has length {result.x.shape[-1]}; see --bounds and --dim)"
     if "positional argument" in str(error):
         return " (the function gets all variables as one array, and then --args)"
     return ""
 
 
-def _print(result: Result, args: argparse.Namespace) -> None:
+def _print(result: Any, args: argparse.Namespace, weights: list[float] | None) -> None:
+    is_front = isinstance(result, Front)
+    pick = result.pick(weights) if is_front and len(result) else None
     if args.json:
-        print_json(result.as_dict())
+        print_json(result.as_dict() | ({"pick": pick} if is_front else {}))
+    elif is_front:
+        print_front(result, pick)
     else:
-        print_result(result, has_constraints=bool(args.constraint or args.equality))
+        limits = args.constraint or args.equality or args.inequalities or args.equalities
+        print_result(result, has_constraints=bool(limits))
     sys.stdout.flush()
 
 
-def run(args: argparse.Namespace) -> int:
-    """Optimize and print the result, which is the best so far if the run was cut short."""
+def _report(result: Any, args: argparse.Namespace, log: str | None) -> None:
+    weights = _read_weights(args)
+    fits = weights is None or len(weights) == len(result.objectives)
+    _print(result, args, weights if fits else None)
+    files.save_files(result, args, log, weights if fits else None)
+    if not fits:
+        raise UsageError(f"--weights needs {len(result.objectives)} numbers, so it was not used")
+
+
+def run(command: str, parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
+    """Search and print the result, which is the best so far if the run was cut short."""
+    _find_objective(args)
+    if is_problem_file(args.objective):
+        fill_in(args, parser)
+    _read_weights(args)
     cut_short_by = None
-    with prints_sent_to_stderr() if args.json else nullcontext():
-        arguments = _read_arguments(args)
-        try:
-            result = (maximize if args.maximize else minimize)(**arguments)
-        except BaseException as error:
-            if not hasattr(error, "pyhybrid_result"):
-                raise
-            result, cut_short_by = error.pyhybrid_result, error
-    if result.nfev:
-        _print(result, args)
+    with ExitStack() as stack:
+        with prints_sent_to_stderr() if args.json else nullcontext():
+            search = _read_search(command, args)
+            log = stack.enter_context(files.log_for_plot(args))
+            try:
+                result = search(log=log)
+            except BaseException as error:
+                if not hasattr(error, "pyhybrid_result"):
+                    raise
+                result, cut_short_by = error.pyhybrid_result, error
+        if result.nfev or cut_short_by is None:
+            _report(result, args, log)
     if cut_short_by is None:
         return 0 if result.success else FAILED
     hint = _hint(cut_short_by, result)
     is_in_run = result.nfev or hint or place_of(cut_short_by)
+    is_in_run = is_in_run or isinstance(cut_short_by, CommandError)
     if isinstance(cut_short_by, KeyboardInterrupt) or not is_in_run:
         raise cut_short_by
     raise RunError(describe(cut_short_by) + hint) from cut_short_by

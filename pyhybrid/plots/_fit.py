@@ -82,7 +82,7 @@ def fit(
             f"x and y must have one number for each point, but have shapes {places.shape} and "
             f"{data.shape}"
         )
-    if np.shape(sigma) not in ((), data.shape):
+    if sigma is not None and np.asarray(sigma).shape not in ((), data.shape):
         raise ValueError(f"sigma must be one number or {len(data)}, but is {show(sigma)}")
     errors = None if sigma is None else np.broadcast_to(np.asarray(sigma, float), data.shape)
     curve = _curve_of(model, result)

@@ -42,7 +42,7 @@ def _scatter(figure: Figure, values: Floats, picked: Floats, titles: list[str]) 
             if _spans_decades(column):
                 axes.set(**{f"{axis}scale": "log"})
     else:
-        axes.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]
+        axes.set_box_aspect(None, zoom=0.88)
     if len(picked):
         axes.legend([mark], ["picked"])
 
@@ -63,7 +63,7 @@ def _parallel(figure: Figure, values: Floats, picked: Floats, found: Front) -> N
     for line in lines(picked):
         axes.plot(*line.T, color=_PICKED, marker="*", markersize=12, linewidth=2, label="picked")
         figure.legend(loc="outside upper right")
-    for place in places:
+    for place in range(len(places)):
         axes.plot([place, place], [0, 1], color="0.3", linewidth=0.8)
         axes.text(place, -0.03, f"{best[place]:.4g}", ha="center", va="top")
         axes.text(place, 1.03, f"{worst[place]:.4g}", ha="center", va="bottom")
@@ -90,7 +90,7 @@ def front(
     """
     if not isinstance(front, Front):
         raise TypeError(f"front must be what pareto returns, but is {show(front)}")
-    is_finite = np.isfinite(front.fun).all(axis=1)
+    is_finite = np.asarray(np.isfinite(front.fun).all(axis=1))
     if not is_finite.any():
         raise ValueError(f"the front has no finite point to draw. {front.message}")
     row = front.pick(weights)
