@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +17,14 @@ settings.register_profile(
     "long", settings.get_profile("quick"), max_examples=500, derandomize=False
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def interruptible():
+    """Under nohup, and in a shell's background job, Python starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(params=pyhybrid.methods())

@@ -43,13 +43,18 @@ void ph_note_optimum(ph_scheduler *scheduler, const ph_slot *slot, const ph_repo
 {
     ph_optimum_list *optima = &scheduler->optima;
     ph_elite *points = &optima->points;
-    const double key = slot->best_key;
-    if (!(key < PH_KEY_INFEASIBLE) || !report->x)
+    if (!report->x)
+        return;
+    /* A run's best point may be a probe far from where it ended. */
+    const bool has_probed = report->key > slot->best_key &&
+                            !ph_is_within(points->box, slot->best_point, report->x, SAME_PLACE);
+    const double key = has_probed ? report->key : slot->best_key;
+    const double *x = has_probed ? report->x : slot->best_point;
+    if (!(key < PH_KEY_INFEASIBLE))
         return;
     /* A descent leaves the whole numbers alone, so it cannot vouch for them. */
     const bool is_descent = scheduler->rules[slot->rule].is_descent;
     const bool confirms = report->has_converged && !(is_descent && points->box->integers);
-    const double *x = slot->best_point;
     size_t rank = find_rank(scheduler, x, key, report->has_converged ? 0 : report->radius);
     if (rank < points->count) {
         if (key < points->keys[rank])

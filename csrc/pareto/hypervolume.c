@@ -14,11 +14,22 @@
 #define MOST_COMPARISONS 3e8 /* a few seconds */
 #define SAMPLED_COMPARISONS 1e8
 
-/* Each of the first numbers of two rows, the greatest first. */
-static int by_first_side(const void *a, const void *b)
+/* Shell's sort, the greatest first number first. qsort may allocate, and orders ties as it likes.
+ */
+static void sort_rows(double *rows, size_t count, size_t width)
 {
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x < y) - (x > y);
+    size_t gap = 1;
+    while (gap < count / 3)
+        gap = 3 * gap + 1;
+    for (; gap > 0; gap /= 3)
+        for (size_t i = gap; i < count; i++) {
+            double row[PH_MAX_OBJECTIVES + 1];
+            size_t place = i;
+            memcpy(row, rows + i * width, width * sizeof *row);
+            for (; place >= gap && rows[(place - gap) * width] < row[0]; place -= gap)
+                memcpy(rows + place * width, rows + (place - gap) * width, width * sizeof *row);
+            memcpy(rows + place * width, row, width * sizeof *row);
+        }
 }
 
 static bool covers(const double *box, const double *other, size_t sides)
@@ -54,7 +65,7 @@ static size_t add_box(double *boxes, size_t count, size_t sides)
 /* Sorts the boxes, and uses the memory after them. Gives up once `allowance` is spent. */
 static double exact_volume(double *boxes, size_t count, size_t sides, double *allowance)
 {
-    qsort(boxes, count, sides * sizeof *boxes, by_first_side);
+    sort_rows(boxes, count, sides);
     double total = 0, height = 0, *overlaps = boxes + count * sides;
     for (size_t i = 0; i < count && *allowance > 0; i++) {
         const double *box = boxes + i * sides;
@@ -84,7 +95,7 @@ static double sampled_volume(double *boxes, size_t count, size_t sides, double *
     double point[PH_MAX_OBJECTIVES], total = 0, variance = 0, rounds = 0;
     ph_rng rng;
     ph_rng_seed(&rng, ph_kernels_select(), 0);
-    qsort(boxes, count, width * sizeof *boxes, by_first_side);
+    sort_rows(boxes, count, width);
     for (double work = 0; work < SAMPLED_COMPARISONS || rounds < 8;) {
         double sum = 0;
         for (size_t i = 0; i < count; i++) {

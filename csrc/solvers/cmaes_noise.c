@@ -27,10 +27,8 @@ void ph_cmaes_noise_describe(ph_cmaes_noise *noise, ph_layout *layout)
 void ph_cmaes_noise_start(ph_cmaes_noise *noise, bool is_noisy)
 {
     ph_cmaes *es = noise->es;
-    *noise = (ph_cmaes_noise){.es = es,
-                              .average = noise->average,
-                              .key = PH_KEY_WORST,
-                              .least_key = PH_KEY_WORST};
+    *noise = (ph_cmaes_noise){
+        .es = es, .average = noise->average, .key = PH_KEY_WORST, .least_key = PH_KEY_WORST};
     es->is_noisy = is_noisy;
     memcpy(noise->average, es->mean, es->context->box.stride * sizeof(double));
 }
@@ -82,12 +80,16 @@ static void read_repeats(ph_cmaes_noise *noise, const double *keys)
     const double spread = (high - keys[es->order[es->size / 4]]) / QUARTILES;
     const double rate = noise->samples > 0 ? RATE : 1;
     if (high < PH_KEY_INFEASIBLE && spread > 0)
-        noise->share += RATE * (ph_lesser(deviation * deviation / (spread * spread), 2) - noise->share);
+        noise->share +=
+            RATE * (ph_lesser(deviation * deviation / (spread * spread), 2) - noise->share);
     noise->deviation += rate * (1.25 * deviation - noise->deviation);
     /* Earlier values count as far as they agree with this one. */
     const double surprise = fabs(key - noise->key) / (2 * noise->deviation);
-    noise->samples = PH_CMAES_REPEATS + ph_lesser(noise->samples, 2 * noise->span + 8) * (surprise < 1 ? 1 : 1 / (1 + surprise * surprise));
-    noise->key = noise->samples > PH_CMAES_REPEATS * (1 + 1e-6) ? noise->key + (key - noise->key) * PH_CMAES_REPEATS / noise->samples : key;
+    noise->samples = PH_CMAES_REPEATS + ph_lesser(noise->samples, 2 * noise->span + 8) *
+                                            (surprise < 1 ? 1 : 1 / (1 + surprise * surprise));
+    noise->key = noise->samples > PH_CMAES_REPEATS * (1 + 1e-6)
+                     ? noise->key + (key - noise->key) * PH_CMAES_REPEATS / noise->samples
+                     : key;
 }
 
 bool ph_cmaes_noise_tell(ph_cmaes_noise *noise, const double *keys, double rival)
@@ -104,5 +106,6 @@ bool ph_cmaes_noise_tell(ph_cmaes_noise *noise, const double *keys, double rival
     }
     const double idle = ((double)es->generation - noise->improved_at) * (double)es->size;
     const bool has_settled = idle > ph_tuned.noise_patience * (double)es->context->box.dim;
-    return es->is_done || (has_settled && rival < noise->key - ph_tuned.noise_rival * noise->deviation);
+    return es->is_done ||
+           (has_settled && rival < noise->key - ph_tuned.noise_rival * noise->deviation);
 }

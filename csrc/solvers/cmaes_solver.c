@@ -40,7 +40,8 @@ static void start(void *state, const ph_plan *plan)
     size_t size = ph_min_size(plan->size, ph_cmaes_affordable_size(&cma->es, plan->evaluations));
     size = ph_max_size(cma->problem->least_size, size - size % PH_WORKER_GROUP);
     const bool is_noisy = cma->problem->traits->is_noisy;
-    ph_cmaes_start(&cma->es, plan->x, plan->radius, size - (is_noisy && size > PH_WORKER_GROUP ? PH_CMAES_REPEATS : 0));
+    ph_cmaes_start(&cma->es, plan->x, plan->radius,
+                   size - (is_noisy && size > PH_WORKER_GROUP ? PH_CMAES_REPEATS : 0));
     ph_cmaes_noise_start(&cma->noise, is_noisy);
 }
 

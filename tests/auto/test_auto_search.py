@@ -123,4 +123,6 @@ def test_the_surrogate_sees_through_noise_that_is_a_share_of_the_value():
 
     task = noisy, [(-5, 5)] * 8, 1500, 1e-8
     assert solved(*task, vectorized=True) >= 4
-    assert solved(*task, vectorized=True, options={"surrogate": False, "trust_region": False}) == 0
+    alone = {"trust_region": False, "sqp": False}
+    assert solved(*task, vectorized=True, options=alone) >= 4
+    assert solved(*task, vectorized=True, options=alone | {"surrogate": False}) == 0

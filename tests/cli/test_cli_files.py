@@ -75,7 +75,7 @@ def test_a_file_that_does_not_load(cli, write, source, words):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_prints_the_best_point_and_saves_the_run(cli, write, number):
+def test_a_signal_prints_the_best_point_and_saves_the_run(cli, write, number, interruptible):
     write(
         "job.py",
         f"""

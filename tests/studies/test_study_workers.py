@@ -2,7 +2,6 @@
 
 import _thread
 import itertools
-import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
@@ -71,15 +70,7 @@ def test_ctrl_c_keeps_whole_rounds():
     assert "pyhybrid_study" in caught.value.__notes__[-1]
 
 
-@pytest.fixture
-def ctrl_c_works():
-    """Under nohup, and in a shell's background job, Python starts with SIGINT ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-def test_ctrl_c_ends_the_threads_and_keeps_no_run_that_was_cut_short(monkeypatch, ctrl_c_works):
+def test_ctrl_c_ends_the_threads_and_keeps_no_run_that_was_cut_short(monkeypatch, interruptible):
     begun, run = itertools.count(), Plan.run
 
     def interrupt_the_sixth(plan, job, cancelled):
