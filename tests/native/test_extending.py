@@ -38,7 +38,8 @@ long solve(const char *method, const char *switched_off)
     ph_set_max_evals(second, 6000);
     ph_run(second, bowl, NULL, NULL, 1e9, 0);
     for (size_t i = 0; ph_member_name(second, i); i++)
-        spent += strcmp(ph_member_name(second, i), "compass") ? 0 : ph_member_evaluations(second, i);
+        if (strcmp(ph_member_name(second, i), "compass") == 0)
+            spent = ph_member_evaluations(second, i);
     return ph_evaluations(second) == 6000 && ph_best(second, NULL) < 1e-6 ? spent : -1;
 }
 """
