@@ -18,7 +18,9 @@ static void lend_rows(ph_scheduler *scheduler, ph_slot *slot, ph_batch *batch, s
     ph_open_generation(slot);
     slot->problem.places = 0;
     slot->lent_at = batch->count;
-    slot->lent = ph_min_size(slot->rows.count - slot->returned, limit - batch->count);
+    const size_t most = ph_min_size(slot->rows.count - slot->returned, limit - batch->count);
+    for (slot->lent = most > 0; slot->lent < most && !slot->is_back[slot->returned + slot->lent];)
+        slot->lent++;
     memcpy(points, slot->rows.x + slot->returned * box->stride,
            slot->lent * box->stride * sizeof *points);
     if (slot->problem.is_logarithmic)

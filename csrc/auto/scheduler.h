@@ -38,11 +38,11 @@ typedef struct ph_slot {
     double spent, first_key, best_key, record_before;
     double slice_start, slice_record, largest_gain;
     ph_batch rows;
-    uint8_t *is_back;      /* for each row: it has its scores */
-    size_t returned;       /* the first row that has none */
-    size_t lent, lent_at;  /* rows in the open batch, and where */
-    size_t handed;         /* rows that went out as single points, from the last */
-    uint64_t stand_ins;    /* that were given for this generation */
+    uint8_t *is_back;            /* for each row: it has its scores */
+    size_t returned;             /* the first row that has none */
+    size_t lent, lent_at;        /* rows in the open batch, and where */
+    size_t handed;               /* rows that went out as single points, from the last */
+    uint64_t stand_ins, retries; /* that were given for this generation */
     double out, handed_at; /* single points that are out, and the archive's count at the last */
 
     union {

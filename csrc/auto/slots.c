@@ -5,6 +5,7 @@
 #include "base/log_scale.h"
 
 #define MOST_SPARE_DIM 100 /* beyond this, a solver holds two runs at the most */
+#define MOST_RETRIES 3
 
 #define ROW(id, solver, name, slots, summary) [id] = {&solver, slots},
 
@@ -70,6 +71,7 @@ static void describe_slot(ph_scheduler *scheduler, ph_slot *slot, ph_layout *lay
     ph_describe_count(layout, "slot.lent_at", &slot->lent_at, 0, scheduler->capacity - slot->lent);
     ph_describe_count(layout, "slot.handed", &slot->handed, 0, rows->count);
     ph_describe_word(layout, "slot.stand_ins", &slot->stand_ins);
+    ph_describe_word(layout, "slot.retries", &slot->retries);
     ph_describe_real(layout, "slot.out", &slot->out);
     ph_describe_real(layout, "slot.handed_at", &slot->handed_at);
     ph_describe_bytes(layout, "slot.back", &slot->is_back, room, 2);
@@ -116,7 +118,7 @@ void ph_open_generation(ph_slot *slot)
     assert(slot->rows.count <= slot->capacity);
     memset(slot->is_back, 0, slot->rows.count);
     slot->returned = slot->handed = 0;
-    slot->stand_ins = 0;
+    slot->stand_ins = slot->retries = 0;
     slot->generations++;
 }
 
@@ -135,6 +137,27 @@ void ph_note_spending(ph_scheduler *scheduler, ph_slot *slot, const ph_batch *ba
     slot->spent += (double)count;
 }
 
+/* A few failures would spoil a whole gradient, so the solver may try others in their place. */
+static bool retry_failures(ph_slot *slot)
+{
+    const ph_batch *rows = &slot->rows;
+    const size_t stride = slot->problem.context->box.stride;
+    size_t failures = 0;
+    for (size_t row = 0; slot->solver->retry && row < rows->count; row++)
+        failures += rows->key[row] >= PH_KEY_WORST;
+    if (failures == 0 || failures == rows->count || slot->retries++ >= MOST_RETRIES)
+        return false;
+    for (size_t row = 0; row < rows->count; row++) {
+        if (rows->key[row] < PH_KEY_WORST)
+            continue;
+        if (!slot->solver->retry(&slot->state, row, rows->x + row * stride))
+            break;
+        slot->is_back[row] = slot->handed = 0;
+        slot->returned = ph_min_size(slot->returned, row);
+    }
+    return slot->returned < rows->count;
+}
+
 void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph_batch *batch,
                     size_t from, size_t count)
 {
@@ -151,7 +174,7 @@ void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph
         slot->returned += count;
     while (slot->returned < slot->rows.count && slot->is_back[slot->returned])
         slot->returned++;
-    if (slot->returned >= slot->rows.count)
+    if (slot->returned >= slot->rows.count && !retry_failures(slot))
         ph_finish_generation(scheduler, slot);
 }
 

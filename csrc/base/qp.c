@@ -7,7 +7,9 @@
 
 #include "base/matrix.h"
 
-#define SLACK 1e-12      /* a limit may be missed by this share of the step's length */
+#define SLACK 1e-12 /* a limit may be missed by this share of the step's length */
+#define SUSPECT 0.6
+#define FEW_ROWS 500     /* up to this many, all limits are suspects from the start */
 #define DEPENDENCE 1e-20 /* of a normal's squared length, when it lies in the active ones' span */
 
 void ph_qp_describe(ph_qp *qp, ph_layout *layout)
@@ -20,6 +22,7 @@ void ph_qp_describe(ph_qp *qp, ph_layout *layout)
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
         *rows[i] = ph_describe_scratch(layout, *rows[i], stride, sizeof(double));
     qp->active = ph_describe_scratch(layout, qp->active, qp->dim, sizeof *qp->active);
+    qp->is_suspect = ph_describe_scratch(layout, qp->is_suspect, limits, 1);
     qp->basis = ph_describe_scratch(layout, qp->basis, qp->dim, stride * sizeof(double));
     qp->triangle = ph_describe_scratch(layout, qp->triangle, qp->dim + 1, stride * sizeof(double));
 }
@@ -29,21 +32,23 @@ typedef struct {
     double sign, amount; /* the limited quantity must move this far, this way */
 } breach;
 
-/* `multipliers` marks the active limits while the search lasts. */
-static breach worst_breach(const ph_qp *qp, const double *matrix)
+/* Among the suspects, or among all, which makes suspects of those that come near to the worst so
+ * far. `multipliers` marks the active limits while the search lasts. */
+static breach worst_breach(ph_qp *qp, const double *matrix, bool of_all)
 {
     const ph_linear_kernels *linear = qp->kernels->linear;
     const size_t stride = ph_stride(qp->dim);
     double deepest = SLACK * sqrt(linear->dot(qp->step, qp->step, stride));
     breach worst = {0};
     for (size_t i = 0; i < qp->dim + qp->rows; i++) {
-        if (qp->multipliers[i] != 0 || !(qp->norms[i] > 0))
+        if (!(of_all || qp->is_suspect[i]) || qp->multipliers[i] != 0 || !(qp->norms[i] > 0))
             continue;
         const double value = i < qp->dim
                                  ? qp->step[i]
                                  : linear->dot(matrix + (i - qp->dim) * stride, qp->step, stride);
         const double under = qp->lower[i] - value, over = value - qp->upper[i];
         const double amount = under > over ? under : over;
+        qp->is_suspect[i] |= amount > SUSPECT * deepest * qp->norms[i];
         if (amount > deepest * qp->norms[i]) {
             deepest = amount / qp->norms[i];
             worst = (breach){i, under > over ? 1 : -1, amount};
@@ -157,15 +162,18 @@ bool ph_qp_solve(ph_qp *qp, const double *factor, const double *gradient, const 
         const double *row = matrix + (i < n ? 0 : i - n) * stride;
         qp->norms[i] = i < n ? 1 : sqrt(qp->kernels->linear->dot(row, row, stride));
         qp->multipliers[i] = 0;
+        qp->is_suspect[i] = i < n || qp->rows <= FEW_ROWS;
     }
     for (size_t j = 0; j < stride; j++)
         qp->position[j] = -gradient[j];
     ph_solve_transposed(qp->kernels, factor, n, qp->position);
     qp->active_count = 0;
-    for (size_t round = 0; round < 3 * n + 30; round++) {
+    for (size_t round = 0; round < (qp->rows <= FEW_ROWS ? 3 : 12) * n + 30; round++) {
         memcpy(qp->step, qp->position, stride * sizeof(double));
         ph_solve_upper(qp->kernels, factor, n, qp->step);
-        const breach b = worst_breach(qp, matrix);
+        breach b = worst_breach(qp, matrix, false);
+        if (b.sign == 0 && qp->rows > FEW_ROWS)
+            b = worst_breach(qp, matrix, true);
         if (b.sign == 0) {
             for (size_t k = 0; k < qp->active_count; k++)
                 qp->multipliers[qp->active[k]] = qp->signs[k] * qp->duals[k];

@@ -17,6 +17,7 @@ typedef struct ph_qp {
 
     size_t active_count;
     uint32_t *active;
+    uint8_t *is_suspect; /* for each limit: it is in the working set */
     double *signs, *duals, *basis, *triangle, *norms, *position, *normal, *ratios;
 } ph_qp;
 

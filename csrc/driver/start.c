@@ -121,7 +121,7 @@ static ph_status configure_and_allocate(ph_optimizer *optimizer)
     if (status == PH_ERROR_LIMIT)
         return ph_fail(optimizer, status,
                        "%s with batches of %zu points in %zu dimensions needs more than the limit "
-                       "of %g GiB; lower pop_size or the dimension",
+                       "of %g GiB; use smaller batches, or fewer variables or outputs",
                        method->name, optimizer->open.capacity, optimizer->space.user.dim,
                        (double)PH_MAX_STATE_BYTES / (1 << 30));
     return status == PH_OK ? status : ph_fail(optimizer, status, "%s", ph_status_message(status));

@@ -31,7 +31,9 @@ static const char *configure(void *state, ph_context *context, const double *val
                              size_t *capacity)
 {
     ph_scheduler *scheduler = state;
-    const size_t usual = ph_round_up(ph_cmaes_default_size(context->box.dim) - 3, PH_WORKER_GROUP);
+    const size_t fitting = PH_MOST_SCORES / context->box.dim;
+    const size_t usual = ph_round_up(
+        ph_min_size(ph_cmaes_default_size(context->box.dim) - 3, fitting), PH_WORKER_GROUP);
     bool is_wanted[PH_SOLVER_COUNT];
     for (size_t id = 0; id < PH_SOLVER_COUNT; id++)
         is_wanted[id] = id == PH_SAMPLE || values[BATCH_SIZE + id] != 0;

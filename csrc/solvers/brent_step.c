@@ -39,7 +39,8 @@ static size_t configure(void *state, const ph_problem *problem)
     const size_t n = context->box.dim;
     search->context = context;
     search->room = ph_max_size(8, ph_min_size(MOST_POINTS, MOST_NUMBERS / n));
-    return search->capacity = 1 + ph_min_size(n, MOST_LINES_AT_ONCE);
+    return search->capacity =
+               1 + ph_min_size(ph_min_size(n, MOST_LINES_AT_ONCE), ph_problem_most_size(problem));
 }
 
 static void describe(void *state, ph_layout *layout)

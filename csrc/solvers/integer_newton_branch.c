@@ -8,6 +8,7 @@
 #define NODES_PER_INTEGER 12
 #define CHEAP_BUDGET 1e4 /* for each dimension */
 #define MOST_EFFORT 30
+#define MOST_WORK 5e6
 #define WHOLE 1e-6 /* the distance from a whole number that counts as none */
 
 /* About the curvature that a variable of two values needs, to make up for its couplings. */
@@ -154,8 +155,9 @@ static void branch(ph_integer_newton *lattice)
 /* A small budget means a costly objective, which is worth a longer search of its model. */
 static double effort(const ph_context *context)
 {
-    const double cheap = CHEAP_BUDGET * (double)context->box.dim;
-    return context->budget > 0 ? ph_clamp(cheap / context->budget, 1, MOST_EFFORT) : 1;
+    const double n = (double)context->box.dim, cheap = CHEAP_BUDGET * n;
+    const double most = ph_clamp(MOST_WORK / (n * n * n * n), 1, MOST_EFFORT);
+    return context->budget > 0 ? ph_clamp(cheap / context->budget, 1, most) : 1;
 }
 
 void ph_integer_newton_find_candidates(ph_integer_newton *lattice)

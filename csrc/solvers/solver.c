@@ -16,7 +16,8 @@ const double *ph_problem_point(const ph_problem *problem, const double *x, doubl
 
 size_t ph_problem_most_size(const ph_problem *problem)
 {
-    const size_t most_rows = PH_MOST_SCORES / (ph_constraint_count(problem->context) + 1);
+    const size_t most_rows =
+        PH_MOST_SCORES / (ph_constraint_count(problem->context) + problem->context->box.dim);
     const size_t most = ph_min_size(ph_cmaes_most_size(problem->context->box.dim), most_rows);
     return ph_max_size(problem->least_size, most);
 }

@@ -76,6 +76,8 @@ typedef struct ph_solver {
     void (*stand_in)(void *state, size_t row, double *x);
     /* Learns that the row will be told with this point instead of the one that was asked for. */
     void (*replace)(void *state, size_t row, const double *x);
+    /* Changes `x`, a row whose evaluation failed, into a point to try instead; or returns false. */
+    bool (*retry)(void *state, size_t row, double *x);
     bool takes_late_points; /* any point of the run can replace any row of a later generation */
     /* For a solver that reads residuals, which last only as long as the driver's batch. The first
      * gets row `index` of its generation, before tell; the second, each point from outside. */
@@ -92,7 +94,7 @@ static inline bool ph_has_scores(const ph_batch *batch, size_t row)
     return batch->key[row] < PH_KEY_WORST && fabs(batch->value[row]) < 1e100;
 }
 
-/* The largest population that suits the problem. */
+/* The largest generation that suits the problem. */
 size_t ph_problem_most_size(const ph_problem *problem);
 
 #define PH_MOST_SCORES (1 << 22) /* in one generation, when constraints are many */

@@ -17,22 +17,31 @@
 #define MISJUDGED 5
 #define MOST_MENDINGS 3
 
-#define MOST_DIM 1500
-#define MOST_JACOBIAN 4000000
+/* Beyond these, the model is one of limited memory. */
+#define MOST_DIM 400
+#define MOST_JACOBIAN 4e6
+#define PART 64 /* variables of such a gradient in one batch */
 
 static size_t configure(void *state, const ph_problem *problem)
 {
     ph_sqp *sqp = state;
     ph_context *context = problem->context;
     const size_t n = context->box.dim;
-    if (context->box.integers == n || n > MOST_DIM ||
-        n * ph_constraint_count(context) > MOST_JACOBIAN)
+    const double entries = (double)n * (double)ph_constraint_count(context);
+    if (context->box.integers == n)
         return 0;
     sqp->traits = problem->traits;
     sqp->context = context;
     sqp->constraint_count = ph_constraint_count(context);
-    sqp->qp = (ph_qp){.dim = context->box.dim, .rows = sqp->constraint_count};
-    return 1 + 2 * (context->box.dim - context->box.integers);
+    sqp->qp = (ph_qp){.dim = n, .rows = sqp->constraint_count};
+    sqp->is_limited = n > MOST_DIM || entries > MOST_JACOBIAN;
+    sqp->part = n;
+    if (sqp->is_limited) {
+        const size_t wanted = ph_max_size(PART, 2 * problem->least_size);
+        sqp->part = ph_min_size(wanted, ph_problem_most_size(problem) / 2);
+        ph_sqp_configure_limited(sqp);
+    }
+    return 1 + 2 * ph_min_size(sqp->part, n - context->box.integers);
 }
 
 static void describe_point(ph_sqp *sqp, ph_sqp_point *point, ph_layout *layout)
@@ -56,8 +65,14 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_flag(layout, "sqp.converged", &sqp->has_converged);
     ph_describe_count(layout, "sqp.differences", &sqp->differences, PH_FORWARD, PH_COARSE);
     ph_describe_rows(layout, "sqp.gradient", &sqp->gradient, n, 1, 1);
-    ph_describe_rows(layout, "sqp.jacobian", &sqp->jacobian, n, m, m);
-    ph_describe_rows(layout, "sqp.hessian", &sqp->hessian, n, n, n);
+    ph_describe_count(layout, "sqp.next", &sqp->next, 0, sqp->is_limited ? n - 1 : 0);
+    if (sqp->is_limited) {
+        ph_sqp_describe_limited(sqp, layout);
+    } else {
+        ph_describe_rows(layout, "sqp.jacobian", &sqp->jacobian, n, m, m);
+        ph_describe_rows(layout, "sqp.hessian", &sqp->hessian, n, n, n);
+        sqp->factor = ph_describe_scratch(layout, sqp->factor, n, stride * sizeof(double));
+    }
     ph_describe_rows(layout, "sqp.stiffness", &sqp->stiffness, n, 1, 1);
     ph_describe_flag(layout, "sqp.measures", &sqp->measures_stiffness);
     ph_describe_rows(layout, "sqp.step", &sqp->step, n, 1, 1);
@@ -81,7 +96,6 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
     ph_describe_inline_reals(layout, "sqp.gains", sqp->gains, PH_SQP_WINDOW);
     ph_qp_describe(&sqp->qp, layout);
-    sqp->factor = ph_describe_scratch(layout, sqp->factor, n, stride * sizeof(double));
     sqp->work = ph_describe_scratch(layout, sqp->work, stride, sizeof(double));
     sqp->change = ph_describe_scratch(layout, sqp->change, stride, sizeof(double));
 }
@@ -100,6 +114,7 @@ static void start(void *state, const ph_plan *plan)
         sqp->stiffness[j] = 1;
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
     sqp->differences = PH_FORWARD;
+    sqp->next = 0;
     sqp->crossings = sqp->mendings = 0;
     sqp->least_value = INFINITY;
     sqp->iterations = sqp->all_trials = 0;
@@ -153,14 +168,14 @@ static bool direction_is_negligible(const ph_sqp *sqp)
 
 static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
 {
-    ph_sqp_read_gradient(sqp, batch);
-    if (sqp->at.key >= PH_KEY_WORST) {
-        sqp->is_done = true;
+    const bool is_whole = ph_sqp_read_gradient(sqp, batch);
+    sqp->is_done = sqp->at.key >= PH_KEY_WORST;
+    if (sqp->is_done || !is_whole)
         return;
-    }
-    if (sqp->iterations > 0)
+    if (sqp->iterations > 0 && !sqp->is_limited)
         ph_sqp_learn_curvature(sqp);
-    if (!ph_sqp_find_direction(sqp) || !(sqp->slope < INFINITY)) {
+    if (!(sqp->is_limited ? ph_sqp_find_limited_direction(sqp) : ph_sqp_find_direction(sqp)) ||
+        !(sqp->slope < INFINITY)) {
         sqp->is_done = true;
         return;
     }
@@ -260,6 +275,22 @@ static void stand_in(void *state, size_t row, double *x)
         x[j] = ph_box_clamp(box, j, sqp->at.x[j] + factor * (x[j] - sqp->at.x[j]));
 }
 
+/* A difference that failed is taken on the other side, or nearer if it has a twin there. */
+static bool retry(void *state, size_t row, double *x)
+{
+    ph_sqp *sqp = state;
+    const ph_box *box = &sqp->context->box;
+    const double size = 0.7 + 0.2 * ph_rng_uniform(&sqp->context->rng);
+    if (sqp->is_searching || (row == 0 && !sqp->is_scored))
+        return false;
+    for (size_t j = 0; j < box->dim; j++) {
+        const double move = size * (x[j] - sqp->at.x[j]), back = sqp->at.x[j] - move;
+        const bool turns = sqp->differences == PH_FORWARD && ph_box_clamp(box, j, back) == back;
+        x[j] = turns ? back : ph_box_clamp(box, j, sqp->at.x[j] + move);
+    }
+    return true;
+}
+
 static void replace(void *state, size_t row, const double *x)
 {
     ph_sqp *sqp = state;
@@ -285,4 +316,5 @@ const ph_solver ph_solver_sqp = {.state_size = sizeof(ph_sqp),
                                  .report = report,
                                  .hessian_factor = hessian_factor,
                                  .stand_in = stand_in,
+                                 .retry = retry,
                                  .replace = replace};

@@ -17,6 +17,19 @@ typedef struct ph_sqp_point {
     double key, value;
 } ph_sqp_point;
 
+/* The model of a large problem. */
+typedef struct ph_sqp_limited {
+    size_t room, pairs, newest;
+    double *steps, *changes, scale; /* H is `scale` over the stiffness, updated by these pairs */
+    double *lagrangian;             /* its gradient, with the last step's multipliers */
+    size_t rows;                    /* of `jacobian`: each is a weighted sum of constraints */
+    uint32_t *row_of;               /* for each constraint; `rows` if it has none */
+    double *weights, *norms;        /* for each constraint: its weight, and its gradient's length */
+    double *is_free, *inner, *gaps, *levels, *duals;
+    uint32_t *order;
+    void *sorting;
+} ph_sqp_limited;
+
 typedef struct ph_sqp {
     ph_context *context;
     ph_traits *traits;
@@ -25,10 +38,13 @@ typedef struct ph_sqp {
     bool is_scored;     /* `at` has its values */
     size_t differences; /* a ph_differences */
     double *gradient, *jacobian;
+    size_t next, part;   /* a gradient is measured `part` variables at a time, from `next` on */
     bool is_conjugate;   /* the differences that are out go along conjugate directions */
     double misjudgement; /* the largest factor by which the last gradient mended a curvature */
     double mendings;     /* gradients that were taken again for that, since the last step */
 
+    bool is_limited; /* it has `limited` in place of `hessian` and the whole Jacobian */
+    ph_sqp_limited limited;
     double *hessian;
     double *stiffness; /* each variable's curvature, up to a factor: the shape of the first guess */
     bool measures_stiffness;
@@ -60,7 +76,8 @@ double ph_sqp_progress(const ph_sqp *sqp);
 
 /* sqp_gradient.c */
 size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points);
-void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch);
+/* Returns true once the gradient is whole. */
+bool ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch);
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row);
 /* A row of the batch, or the point itself where the row has no value. */
 ph_sqp_point ph_sqp_side(const ph_sqp *sqp, const ph_batch *batch, size_t row);
@@ -86,5 +103,20 @@ bool ph_sqp_factor_free_part(ph_sqp *sqp);
 /* Sets the direction, the multipliers, the penalties, the merit and its slope. */
 bool ph_sqp_find_direction(ph_sqp *sqp);
 double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints);
+/* By how much this value of constraint i would miss its aim. */
+double ph_sqp_excess(const ph_sqp *sqp, size_t i, double constraint);
+/* The factor on the stiffness that gives the first step its length. */
+double ph_sqp_first_curvature(const ph_sqp *sqp);
+/* False if the last step was so short that its change of gradient is all error. */
+bool ph_sqp_step_is_telling(const ph_sqp *sqp);
+
+/* sqp_limited.c */
+void ph_sqp_configure_limited(ph_sqp *sqp);
+void ph_sqp_describe_limited(ph_sqp *sqp, ph_layout *layout);
+/* Before a gradient, and for each of its variables with the constraints on both sides. */
+void ph_sqp_choose_working_set(ph_sqp *sqp);
+void ph_sqp_take_slopes(ph_sqp *sqp, size_t j, const double *a, const double *b, double per_step);
+/* Learns the curvature too. */
+bool ph_sqp_find_limited_direction(ph_sqp *sqp);
 
 #endif

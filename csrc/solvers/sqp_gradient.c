@@ -1,4 +1,4 @@
-/* Finite differences of the objective and the constraints, as one batch. */
+/* Finite differences of the objective and the constraints: one batch, or several if large. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -61,10 +61,11 @@ static double difference_step(const ph_sqp *sqp, size_t j, double error)
 {
     const ph_box *box = &sqp->context->box;
     const double size = fabs(sqp->at.x[j]) / box->width[j];
+    const double curvature = sqp->is_limited ? sqp->stiffness[j] / sqp->limited.scale
+                                             : sqp->hessian[j * box->stride + j];
     double step = FIRST_STEP * fmax(size, 1);
     if (sqp->has_curvature && sqp->iterations > 0 && sqp->constraint_count == 0)
-        step = fmax(fmin(2 * sqrt(error / sqp->hessian[j * box->stride + j]), LONGEST_STEP),
-                    1e-12 * size + 1e-20);
+        step = fmax(fmin(2 * sqrt(error / curvature), LONGEST_STEP), 1e-12 * size + 1e-20);
     else if (sqp->iterations > 0)
         step = FIRST_STEP * fmax(size, 1e-2);
     if (sqp->iterations == 0 || sqp->constraint_count > 0 || ph_sqp_is_inexact(sqp))
@@ -76,19 +77,30 @@ static double difference_step(const ph_sqp *sqp, size_t j, double error)
     return ph_clamp(step, 0, 0.25) * box->width[j];
 }
 
+/* The end of the part that begins at `next`. It takes in the whole numbers that follow it. */
+static size_t end_of_part(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    size_t end = sqp->next;
+    for (size_t taken = 0; end < box->dim && (taken < sqp->part || box->is_integer[end]); end++)
+        taken += !box->is_integer[end];
+    return end;
+}
+
 size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
 {
     const ph_box *box = &sqp->context->box;
     const double *x = sqp->at.x, error = rounding_error(sqp);
     const size_t bytes = box->stride * sizeof *x;
+    const size_t end = end_of_part(sqp);
     size_t count = 0;
-    sqp->is_conjugate = sqp->is_scored && sqp->has_curvature && ph_sqp_is_inexact(sqp) &&
-                        ph_sqp_factor_free_part(sqp);
+    sqp->is_conjugate = !sqp->is_limited && sqp->is_scored && sqp->has_curvature &&
+                        ph_sqp_is_inexact(sqp) && ph_sqp_factor_free_part(sqp);
     if (sqp->is_conjugate)
         return ph_sqp_ask_conjugate(sqp, points);
     if (!sqp->is_scored)
         memcpy(points + box->stride * count++, x, bytes);
-    for (size_t j = 0; j < box->dim; j++) {
+    for (size_t j = sqp->next; j < end; j++) {
         if (box->is_integer[j])
             continue;
         double step = difference_step(sqp, j, error);
@@ -100,7 +112,7 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
         }
     }
     const bool measures = sqp->measures_stiffness && sqp->differences == PH_FORWARD;
-    for (size_t j = 0; measures && j < box->dim; j++) {
+    for (size_t j = sqp->next; measures && j < end; j++) {
         if (box->is_integer[j])
             continue;
         const double step = CURVATURE_STEP * box->width[j];
@@ -108,6 +120,8 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
         const bool is_high = x[j] > box->lower[j] + box->width[j] / 2;
         point[j] = ph_box_clamp(box, j, is_high ? x[j] - step : x[j] + step);
     }
+    if (count == 0) /* only from a damaged file */
+        memcpy(points + box->stride * count++, x, bytes);
     return count;
 }
 
@@ -120,21 +134,31 @@ ph_sqp_point ph_sqp_side(const ph_sqp *sqp, const ph_batch *batch, size_t row)
                           .value = batch->value[row]};
 }
 
-/* Each variable's curvature over their geometric mean, shrunk towards 1 if they are alike. */
-static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
+/* Writes the part's curvatures to `stiffness`. */
+static void read_bends(ph_sqp *sqp, const ph_batch *batch, size_t row, size_t end)
 {
     const ph_box *box = &sqp->context->box;
-    double sum = 0, count = 0;
-    for (size_t j = 0; j < box->dim; j++) {
-        sqp->work[j] = NAN;
+    for (size_t j = sqp->next; j < end; j++) {
+        sqp->stiffness[j] = 0;
         if (box->is_integer[j])
             continue;
         const ph_sqp_point a = ph_sqp_side(sqp, batch, row++);
         const double step = (a.x[j] - sqp->at.x[j]) / box->width[j];
         const double bend = fabs(2 * ((a.value - sqp->at.value) / step - sqp->gradient[j]) / step) +
                             STIFF_SLOPE * fabs(sqp->gradient[j]);
-        if (bend > 0 && bend < INFINITY) {
-            sum += sqp->work[j] = ph_log(bend);
+        sqp->stiffness[j] = bend < INFINITY ? bend : 0;
+    }
+}
+
+/* Divides them by their geometric mean, and shrinks them towards 1 if they are alike. */
+static void scale_stiffness(ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    double sum = 0, count = 0;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->work[j] = NAN;
+        if (sqp->stiffness[j] > 0) {
+            sum += sqp->work[j] = ph_log(sqp->stiffness[j]);
             count++;
         }
     }
@@ -148,19 +172,22 @@ static void read_stiffness(ph_sqp *sqp, const ph_batch *batch, size_t row)
         sqp->stiffness[j] = ph_exp(ph_clamp(trust * sqp->work[j], -STIFF_MOST, STIFF_MOST));
 }
 
-void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
+bool ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
 {
     const ph_box *box = &sqp->context->box;
+    const size_t end = end_of_part(sqp);
     size_t row = 0;
     sqp->misjudgement = 1;
-    if (sqp->is_conjugate && ph_sqp_factor_free_part(sqp)) {
+    if (sqp->is_conjugate && !sqp->is_limited && ph_sqp_factor_free_part(sqp)) {
         ph_sqp_read_conjugate(sqp, batch);
-        return;
+        return true;
     }
     if (!sqp->is_scored)
         ph_sqp_take_point(sqp, &sqp->at, batch, row++);
     sqp->is_scored = true;
-    for (size_t j = 0; j < box->dim; j++) {
+    if (sqp->is_limited && sqp->next == 0)
+        ph_sqp_choose_working_set(sqp);
+    for (size_t j = sqp->next; j < end; j++) {
         if (box->is_integer[j])
             continue;
         const ph_sqp_point a = ph_sqp_side(sqp, batch, row++);
@@ -168,10 +195,17 @@ void ph_sqp_read_gradient(ph_sqp *sqp, const ph_batch *batch)
             sqp->differences == PH_FORWARD ? sqp->at : ph_sqp_side(sqp, batch, row++);
         const double per_step = a.x[j] == b.x[j] ? 0 : box->width[j] / (a.x[j] - b.x[j]);
         sqp->gradient[j] = (a.value - b.value) * per_step;
-        for (size_t i = 0; i < sqp->constraint_count; i++)
+        if (sqp->is_limited)
+            ph_sqp_take_slopes(sqp, j, a.constraints, b.constraints, per_step);
+        for (size_t i = 0; i < sqp->constraint_count && !sqp->is_limited; i++)
             sqp->jacobian[i * box->stride + j] = (a.constraints[i] - b.constraints[i]) * per_step;
     }
     if (sqp->measures_stiffness)
-        read_stiffness(sqp, batch, row);
-    sqp->measures_stiffness = false;
+        read_bends(sqp, batch, row, end);
+    sqp->next = end % box->dim;
+    if (sqp->measures_stiffness && sqp->next == 0) {
+        scale_stiffness(sqp);
+        sqp->measures_stiffness = false;
+    }
+    return sqp->next == 0;
 }

@@ -31,6 +31,12 @@ static void set_hessian(ph_sqp *sqp, double factor)
         sqp->hessian[j * stride + j] *= sqp->stiffness[j];
 }
 
+bool ph_sqp_step_is_telling(const ph_sqp *sqp)
+{
+    const double gain = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
+    return !(ph_sqp_is_inexact(sqp) && gain < ph_tuned.curvature_gain * ph_sqp_error(sqp));
+}
+
 void ph_sqp_learn_curvature(ph_sqp *sqp)
 {
     const ph_linear_kernels *linear = sqp->context->kernels->linear;
@@ -40,9 +46,7 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
     lagrangian_gradient(sqp, change);
     linear->blend(change, 1, sqp->last_gradient, -1, stride);
     double seen = linear->dot(step, change, stride);
-    /* A step that is as short as the differences' shows only their error. */
-    if (ph_sqp_is_inexact(sqp) &&
-        sqp->gains[sqp->iterations % PH_SQP_WINDOW] < ph_tuned.curvature_gain * ph_sqp_error(sqp))
+    if (!ph_sqp_step_is_telling(sqp))
         return;
     if (!sqp->has_curvature && seen > 0) {
         double length = 0;
@@ -76,7 +80,7 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
 const double *ph_sqp_hessian_factor(ph_sqp *sqp)
 {
     const ph_context *context = sqp->context;
-    return sqp->has_curvature &&
+    return sqp->has_curvature && !sqp->is_limited &&
                    ph_cholesky(context->kernels, sqp->hessian, context->box.dim, sqp->factor)
                ? sqp->factor
                : NULL;
@@ -87,8 +91,8 @@ static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
 {
     const ph_context *context = sqp->context;
     const ph_box *box = &context->box;
-    double size = 0;
-    for (size_t j = 0; j < box->dim; j++)
+    double size = sqp->is_limited ? 100 * sqp->limited.norms[i] : 0;
+    for (size_t j = 0; j < box->dim && !sqp->is_limited; j++)
         size +=
             fabs(sqp->jacobian[i * box->stride + j]) * (fabs(sqp->at.x[j]) / box->width[j] + 1e-6);
     const double margin = 1e-12 * size + 2 * sqp->traits->constraint_errors[i];
@@ -96,7 +100,7 @@ static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
     *least = i < context->inequalities ? -INFINITY : -*most;
 }
 
-static double excess_of(const ph_sqp *sqp, size_t i, double constraint)
+double ph_sqp_excess(const ph_sqp *sqp, size_t i, double constraint)
 {
     double least, most;
     aim_of(sqp, i, &least, &most);
@@ -107,7 +111,7 @@ double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints)
 {
     for (size_t i = 0; i < sqp->constraint_count; i++)
         if (sqp->penalties[i] > 0)
-            value += sqp->penalties[i] * excess_of(sqp, i, constraints[i]);
+            value += sqp->penalties[i] * ph_sqp_excess(sqp, i, constraints[i]);
     return value;
 }
 
@@ -140,7 +144,7 @@ bool ph_sqp_factor_free_part(ph_sqp *sqp)
     return ph_cholesky(sqp->context->kernels, sqp->factor, n, sqp->factor);
 }
 
-static void guess_hessian(ph_sqp *sqp)
+double ph_sqp_first_curvature(const ph_sqp *sqp)
 {
     const size_t n = sqp->context->box.dim;
     double steepest = 0, squares = 0; /* scaled, as a slope's square can underflow */
@@ -150,8 +154,7 @@ static void guess_hessian(ph_sqp *sqp)
         const double slope = sqp->gradient[j] / sqp->stiffness[j] / steepest;
         squares += slope * slope;
     }
-    set_hessian(sqp, steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1);
-    sqp->has_curvature = false;
+    return steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1;
 }
 
 /* Asks the linear model to remove the share `reach` of each violation. */
@@ -180,7 +183,8 @@ bool ph_sqp_find_direction(ph_sqp *sqp)
     const ph_linear_kernels *linear = sqp->context->kernels->linear;
     const size_t n = sqp->context->box.dim, stride = ph_stride(n);
     if ((!sqp->has_curvature && sqp->iterations == 0) || !ph_sqp_factor_free_part(sqp)) {
-        guess_hessian(sqp);
+        set_hessian(sqp, ph_sqp_first_curvature(sqp));
+        sqp->has_curvature = false;
         if (!ph_sqp_factor_free_part(sqp))
             return false;
     }
@@ -197,7 +201,8 @@ bool ph_sqp_find_direction(ph_sqp *sqp)
         const double needed = 1.5 * fabs(sqp->multipliers[i] = sqp->qp.multipliers[n + i]);
         const double then = now + linear->dot(normal, sqp->direction, stride);
         sqp->penalties[i] = fmax(needed, (sqp->penalties[i] + needed) / 2);
-        sqp->slope += sqp->penalties[i] * (excess_of(sqp, i, then) - excess_of(sqp, i, now));
+        sqp->slope +=
+            sqp->penalties[i] * (ph_sqp_excess(sqp, i, then) - ph_sqp_excess(sqp, i, now));
     }
     sqp->merit = ph_sqp_merit(sqp, sqp->at.value, sqp->at.constraints);
     lagrangian_gradient(sqp, sqp->last_gradient);
