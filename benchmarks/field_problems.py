@@ -149,7 +149,14 @@ def enzyme(instance: int) -> list[Problem]:
         return float(f(x) - least)
 
     problem = Problem("exact", gap, f, bounds, 500 * len(bounds), np.array([0.01 * least]))
-    return [problem, replace(problem, name="digits", told=lambda x: float(format(f(x), ".6g")))]
+    # The same decades, with the optimum anywhere but in their outermost tenths.
+    spans = bounds[:, 1] / bounds[:, 0]
+    low = example["truth"] / spans ** np.random.default_rng(instance).uniform(0.1, 0.9, len(spans))
+    return [
+        problem,
+        replace(problem, name="digits", told=lambda x: float(format(f(x), ".6g"))),
+        replace(problem, name="moved", bounds=np.column_stack([low, low * spans])),
+    ]
 
 
 SUITES: dict[str, Callable[[int], list[Problem]]] = {

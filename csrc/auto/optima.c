@@ -70,11 +70,13 @@ void ph_note_optimum(ph_scheduler *scheduler, const ph_slot *slot, const ph_repo
     optima->is_confirmed[points->slots[rank]] |= confirms;
 }
 
+/* Once the best optimum has been found again and again, the next best are worth finishing too. */
 double ph_rival_of(const ph_scheduler *scheduler, const ph_slot *slot)
 {
     const ph_elite *points = &scheduler->optima.points;
     const size_t places = (size_t)ph_tuned.runners_up;
-    if (!scheduler->rules[slot->rule].is_descent || points->count == 0 || places == 0)
+    if (!scheduler->rules[slot->rule].is_descent || points->count == 0 ||
+        (double)scheduler->optima.hits[points->slots[0]] < ph_tuned.sure_hits)
         return ph_record(scheduler);
     return points->count > places ? points->keys[places] : PH_KEY_WORST;
 }

@@ -25,6 +25,11 @@ static double if_constrained(const ph_scheduler *scheduler, double factor)
     return ph_constraint_count(scheduler->context) ? factor : 1;
 }
 
+static double if_whole(const ph_scheduler *scheduler, double factor)
+{
+    return scheduler->context->box.integers ? factor : 1;
+}
+
 /* ---- CMA-ES ---- */
 
 /* Writes the mean of the best optima to `x`, and returns their spread in widths. */
@@ -48,11 +53,11 @@ static double average_optima(const ph_scheduler *scheduler, double *x)
 }
 
 /* A population that starts near a face wastes half of its points. */
-static void keep_off_faces(ph_scheduler *scheduler)
+static void keep_off_faces(ph_scheduler *scheduler, double share)
 {
     const ph_box *box = &scheduler->context->box;
     for (size_t j = 0; j < box->dim; j++)
-        scheduler->point[j] += 0.2 * (box->lower[j] + box->width[j] / 2 - scheduler->point[j]);
+        scheduler->point[j] += share * (box->lower[j] + box->width[j] / 2 - scheduler->point[j]);
 }
 
 static bool can_build_on_best(const ph_scheduler *scheduler)
@@ -68,8 +73,8 @@ static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
         (double)scheduler->least_size;
     plan->size = (size_t)ph_clamp(size, 0, 1e9);
     plan->evaluations *= ph_tuned.wide_allowance;
-    plan->radius = ph_tuned.wide_radius;
-    keep_off_faces(scheduler);
+    plan->radius = scheduler->traits.is_noisy ? ph_tuned.noise_radius : ph_tuned.wide_radius;
+    keep_off_faces(scheduler, ph_tuned.population_margin);
     if (!can_build_on_best(scheduler))
         return;
     if (scheduler->optima.points.count >= AVERAGED_OPTIMA / 2 &&
@@ -81,7 +86,8 @@ static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
 
 static double wide_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.wide_weight * if_noisy(scheduler, ph_tuned.noisy_wide) *
+    return ph_tuned.wide_weight * if_whole(scheduler, ph_tuned.integer_wide) *
+           if_noisy(scheduler, ph_tuned.noisy_wide) *
            if_constrained(scheduler, ph_tuned.constrained_cmaes);
 }
 
@@ -94,7 +100,7 @@ static double wide_cost(const ph_scheduler *scheduler, ph_rule_id id)
 
 static void plan_narrow(ph_scheduler *scheduler, ph_plan *plan)
 {
-    keep_off_faces(scheduler);
+    keep_off_faces(scheduler, ph_tuned.population_margin);
     plan->radius =
         ph_rng_decades(&scheduler->context->rng, ph_tuned.narrow_radius, ph_tuned.radius_decades);
     if (scheduler->accounts[PH_START_NARROW].spent == 0 && can_build_on_best(scheduler)) {
@@ -121,17 +127,21 @@ static double small_population_factor(const ph_scheduler *scheduler)
 
 static double narrow_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.narrow_weight * small_population_factor(scheduler);
+    return ph_tuned.narrow_weight * if_whole(scheduler, ph_tuned.integer_narrow) *
+           small_population_factor(scheduler);
 }
 
 static double nearby_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.nearby_weight * small_population_factor(scheduler);
+    return ph_tuned.nearby_weight * if_whole(scheduler, ph_tuned.integer_nearby) *
+           small_population_factor(scheduler);
 }
 
 static double narrow_cost(const ph_scheduler *scheduler, ph_rule_id id)
 {
-    return scheduler->accounts[id].last_cost;
+    const ph_account *account = &scheduler->accounts[id];
+    return account->runs == 0 && scheduler->traits.has_decades ? 100 * ph_dimension(scheduler)
+                                                               : account->last_cost;
 }
 
 static double nearby_cost(const ph_scheduler *scheduler, ph_rule_id id)
@@ -149,7 +159,7 @@ static double de_cost(const ph_scheduler *scheduler, ph_rule_id id)
     const double left = ph_evaluations_to_plan(scheduler->context);
     const double first =
         (id == PH_START_EVOLVE ? ph_tuned.evolve_first_cost : ph_tuned.segments_first_cost) *
-        ph_dimension(scheduler);
+        ph_dimension(scheduler) * if_whole(scheduler, ph_tuned.integer_de_cost);
     const double wanted = fmax(first, ph_tuned.de_growth * account->last_cost);
     const double total = left + (double)scheduler->context->evaluations;
     const double due = fmax(ph_share_of(scheduler, id) * total - account->spent, first);
@@ -167,7 +177,9 @@ static void size_de(ph_plan *plan, double evaluations, double generations, doubl
 static void plan_evolve(ph_scheduler *scheduler, ph_plan *plan)
 {
     size_de(plan, de_cost(scheduler, PH_START_EVOLVE),
-            ph_tuned.evolve_generations * sqrt(ph_dimension(scheduler) / 10), 0.5);
+            ph_tuned.evolve_generations * sqrt(ph_dimension(scheduler) / 10) *
+                if_whole(scheduler, ph_tuned.integer_generations),
+            0.5);
 }
 
 static void plan_segments(ph_scheduler *scheduler, ph_plan *plan)
@@ -179,7 +191,7 @@ static void plan_segments(ph_scheduler *scheduler, ph_plan *plan)
 
 static double de_factor(const ph_scheduler *scheduler)
 {
-    return (scheduler->context->box.integers ? ph_tuned.integer_de : 1) *
+    return if_whole(scheduler, ph_tuned.integer_de) *
            if_constrained(scheduler, ph_tuned.constrained_de);
 }
 
@@ -190,13 +202,17 @@ static double evolve_weight(const ph_scheduler *scheduler)
 
 static double segments_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.segments_weight * de_factor(scheduler);
+    return ph_tuned.segments_weight * if_whole(scheduler, ph_tuned.integer_segments) *
+           de_factor(scheduler);
 }
 
 /* ---- Descents ---- */
 
 static void plan_descent(ph_scheduler *scheduler, ph_plan *plan)
 {
+    /* A low value is a sign of a deep basin, but over many decades only of a plateau. */
+    if (plan->x == scheduler->point && !scheduler->traits.has_decades)
+        plan->draws = (size_t)(ph_tuned.descent_draws * ph_dimension(scheduler));
     if (scheduler->accounts[PH_START_DESCEND].runs == 0 ||
         ph_by_chance(scheduler, ph_tuned.measure_curvature))
         plan->curvature = PH_CURVATURE_MEASURED;
@@ -207,16 +223,19 @@ static double descent_factor(const ph_scheduler *scheduler)
     return if_rough(scheduler, ph_tuned.rough_descent) * if_noisy(scheduler, ph_tuned.noisy_local);
 }
 
+/* Over many decades most of the box is a plateau, on which a population learns nothing. */
 static double descend_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.descend_weight * descent_factor(scheduler);
+    return ph_tuned.descend_weight * if_whole(scheduler, ph_tuned.integer_descent) *
+           descent_factor(scheduler) *
+           (scheduler->traits.has_decades ? ph_tuned.decades_descent : 1);
 }
 
 /* Hops do well where descents do. */
 static double hop_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.hop_weight * descent_factor(scheduler) *
-           ph_pow(ph_rank_factor(scheduler, PH_START_DESCEND), 0.7);
+    return ph_tuned.hop_weight * if_whole(scheduler, ph_tuned.integer_hop) *
+           descent_factor(scheduler) * ph_pow(ph_rank_factor(scheduler, PH_START_DESCEND), 0.7);
 }
 
 /* ---- The precision ---- */
@@ -351,18 +370,18 @@ void ph_configure_rules(ph_scheduler *scheduler)
                 (ph_rule){.solver = (ph_solver_id)solver, .weight = unit_weight};
 }
 
-/* A run that begins at random may be logarithmic. The second descent always is. */
-static bool takes_logarithms(ph_scheduler *scheduler, ph_rule_id id, bool has_point)
+/* Where variables span decades, the second descent is logarithmic, and others mostly are. */
+static bool takes_logarithms(ph_scheduler *scheduler, ph_rule_id id)
 {
-    const ph_account *account = &scheduler->accounts[id];
-    if (id == PH_START_TRUST || id == PH_START_BAYES)
-        return ph_has_decades(&scheduler->context->box);
-    if (!scheduler->rules[id].is_global || id == PH_START_SAMPLE || id == PH_START_FIT ||
-        has_point || (id == PH_START_NARROW && account->spent == 0) ||
-        !ph_has_decades(&scheduler->context->box))
+    const ph_solver_id solver = scheduler->rules[id].solver;
+    if (!scheduler->traits.has_decades || solver == PH_SAMPLE || solver == PH_GAUSS_NEWTON ||
+        solver == PH_PRECISION || solver == PH_LATTICE)
         return false;
-    return (id == PH_START_DESCEND && account->runs == 1) ||
-           ph_by_chance(scheduler, scheduler->traits.prefers_logarithms ? 0.8 : 0.5);
+    if (id == PH_START_TRUST || id == PH_START_BAYES)
+        return true;
+    return (id == PH_START_DESCEND && scheduler->accounts[id].runs == 1) ||
+           ph_by_chance(scheduler, scheduler->traits.prefers_logarithms ? ph_tuned.log_favoured
+                                                                        : ph_tuned.log_doubted);
 }
 
 void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
@@ -375,7 +394,7 @@ void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
     slot->runs++;
     slot->is_running = true;
     slot->is_urgent = false;
-    slot->problem.is_logarithmic = takes_logarithms(scheduler, id, point != NULL);
+    slot->problem.is_logarithmic = takes_logarithms(scheduler, id);
     slot->rule = id;
     slot->out = slot->spent = slot->slice_start = slot->largest_gain = 0;
     slot->first_key = slot->best_key = PH_KEY_WORST;
@@ -393,11 +412,15 @@ void ph_begin_run(ph_scheduler *scheduler, ph_rule_id id, const double *point)
         memmove(scheduler->point, point, context->box.stride * sizeof *point);
     } else if (rule->is_global) {
         ph_rng_points(&context->rng, &context->box, scheduler->point, 1);
-        if (slot->problem.is_logarithmic)
+        /* At the ends of many decades, a variable has seldom any effect. */
+        if (slot->problem.is_logarithmic) {
+            keep_off_faces(scheduler, ph_tuned.log_margin);
             ph_from_log_scale(&context->box, scheduler->point, 1);
+        }
     }
     if (rule->plan)
         rule->plan(scheduler, &plan);
+    plan.draws *= point == NULL;
     plan.key = plan.x == ph_record_point(scheduler) ? ph_record(scheduler) : NAN;
     slot->is_separate = isnan(plan.key);
     plan.x = ph_problem_point(&slot->problem, plan.x, scheduler->point);

@@ -20,12 +20,10 @@ typedef struct ph_traits {
     double interaction, sampled_value;
     bool is_nearly_separable;
 
+    bool has_decades; /* some variable's bounds span several */
     bool prefers_logarithms;
     double roughness; /* from 0 to 1, by the trials that line searches take */
 } ph_traits;
-
-/* For a solver that runs alone, and learns nothing. */
-extern const ph_traits ph_no_traits;
 
 void ph_traits_describe(ph_traits *traits, const ph_context *context, ph_layout *layout);
 

@@ -21,9 +21,20 @@
     X(rough_local,          2.4,    1,     10) \
     X(noisy_wide,           30,     1,     100) \
     X(noisy_local,          0.23,   0.01,  1) \
-    X(integer_de,           1.8,    0.3,   10) \
+    X(integer_de,           4,      0.3,   30) \
+    X(integer_wide,         0.3,    0.03,  10) \
+    X(integer_narrow,       1,      0.03,  10) \
+    X(integer_nearby,       1,      0.03,  10) \
+    X(integer_descent,      1,      0.03,  10) \
+    X(integer_hop,          0.5,    0.03,  10) \
+    X(integer_segments,     0.7,    0.03,  10) \
     X(constrained_de,       2.0,    0.5,   10) \
     X(constrained_cmaes,    0.4,    0.05,  2) \
+    X(decades_descent,      20,     1,     50) \
+    X(log_favoured,         0.95,   0.5,   1)     /* the chance of a log scale, if that led to */ \
+    X(log_doubted,          0.8,    0.1,   0.95)  /* the best point, and if it did not */ \
+    X(log_margin,           0.55,   0.1,   0.7)   /* of the decades: what starts leave out */ \
+    X(integer_moves,        0.4,   0.02,  1.5)   /* that CMA-ES keeps making in each point */ \
     X(first_rank,           2.4,    1,     10)    /* for the global start with the best value */ \
     X(rank_fall,            0.64,   0.3,   1)     /* for each one that is better */ \
     X(credit_boost,         3.3,    0.5,   20)    /* added at full credit */ \
@@ -39,6 +50,7 @@
     X(polish_backoff,       0.61,   0.05,  5)     /* widens the gap after failures */ \
     X(last_polish,          3.5,    1,     10)    /* its cost times this is kept for the end */ \
     X(runners_up,           2,      0,     8)     /* optima beside the best that descents finish */ \
+    X(sure_hits,            4,      2,     10)    /* of the best, before they do */ \
     X(stand_ins,            3,      0,     16)    /* for a generation of a leading short run, */ \
     X(stand_in_share,       1,      0,     3)     /* and as many more for each of its rows */ \
     X(worker_share,         0.5,    0.1,   2)     /* of the workers: the least population */ \
@@ -50,6 +62,7 @@
     X(wide_radius,          0.12,   0.05,  0.35) \
     X(wide_amid_optima,     0.32,   0.05,  0.9)   /* the chance that it begins there, */ \
     X(wide_at_best,         0.7,    0.1,   0.95)  /* or else at the best point */ \
+    X(population_margin,    0.2,    0.02,  0.4)   /* of the box: what random starts leave out */ \
     X(first_radius,         0.14,   0.03,  0.3) \
     X(narrow_radius,        0.036,  0.01,  0.2)   /* at the most, */ \
     X(nearby_radius,        0.11,   0.02,  0.3) \
@@ -59,6 +72,8 @@
     /* Starts of DE. */ \
     X(evolve_first_cost,    600,    100,   2000) \
     X(segments_first_cost,  860,    100,   2000) \
+    X(integer_de_cost,      0.5,    0.05,  2)     /* factors on these, with whole numbers */ \
+    X(integer_generations,  0.4,    0.05,  2) \
     X(de_growth,            7.1,    2,     15)    /* of the cost, from one run to the next */ \
     X(evolve_generations,   300,    50,    1000)  /* that the cost buys at first, in 10-D */ \
     X(segments_generations, 59,     10,    200)   /* for each dimension */ \
@@ -66,6 +81,7 @@
     X(measure_curvature,    0.34,   0.05,  0.95) \
     X(hop_by_optima,        0.43,   0.1,   0.9) \
     X(hop_in_shape,         0.51,   0.1,   0.9) \
+    X(descent_draws,        3,      0.5,   20)    /* random points, of which the best is taken */ \
     X(hop_radius,           0.18,   0.03,  0.5) \
     X(hop_growth,           1.3,    1.05,  2) \
     X(hop_shrinkage,        0.86,   0.5,   0.98) \
@@ -76,7 +92,6 @@
     X(central_step,         12,     3,     100) \
     X(curvature_gain,       5,      0.1,   100)   /* in errors: of a step that teaches BFGS */ \
     /* Stalls, in errors of the value. */ \
-    X(population_stall,     2,      0.3,   10) \
     X(descent_stall,        1,      0.1,   10) \
     /* Gauss-Newton steps. Radii are in each variable's reach, and gains in what a step promised. */ \
     X(fit_radius,           0.5,    0.1,   2)     /* at first, for each variable, */ \
@@ -104,13 +119,14 @@
     X(fit_doubt,            4,      1,     10) \
     X(fit_weight,           40,     2,     200) \
     /* Random noise. */ \
+    X(noise_radius,         0.12,   0.03,  0.35) \
     X(noise_share,          0.25,   0.05,  1)     /* of a population's variance, at the most */ \
     X(noise_widening,       0.15,   0.02,  0.5)   /* the power of its excess that widens steps */ \
     X(noise_wander,         4,      1,     30)    /* of the mean about its average, in steps */ \
     X(noise_recency,        2,      1,     8)     /* how much later means outweigh earlier ones */ \
     X(noise_progress,       0.7,    0.1,   3)     /* in deviations: what counts as a gain, */ \
     X(noise_rival,          5,      1,     10)    /* and as being beaten */ \
-    X(noise_patience,       50,     10,    500)   /* the cost after which a run has settled */ \
+    X(noise_patience,       300,    30,    3000)  /* the cost after which a run has settled */ \
     X(noise_size,           4,      2,     12) \
     /* The opening. */ \
     X(trust_budget,         300,    20,    500)   /* the largest budget that each model serves */ \

@@ -1,5 +1,6 @@
 /* `auto`: the options and the saved state of the scheduler in auto/. */
 #include "auto/scheduler.h"
+#include "base/log_scale.h"
 #include "methods/common.h"
 #include "solvers/cmaes.h"
 #include "solvers/de.h"
@@ -115,6 +116,8 @@ static void init(void *state)
     scheduler->polish.record = scheduler->lattice_record = scheduler->belief.estimate =
         PH_KEY_WORST;
     scheduler->traits.is_noisy = scheduler->context->is_noisy;
+    scheduler->traits.has_decades = ph_has_decades(&scheduler->context->box);
+    scheduler->traits.prefers_logarithms = true;
     scheduler->range = (ph_value_range){INFINITY, -INFINITY, -INFINITY, NAN};
     scheduler->hop_reach = FIRST_HOP_REACH;
     scheduler->calibration.is_due = true;

@@ -8,6 +8,7 @@
 #include "base/matrix.h"
 #include "base/simd/sampling.h"
 #include "base/sort.h"
+#include "base/tuned.h"
 
 #define ORTHOGONAL 8 /* samples in a group at right angles; the cost grows with this */
 #define MIRROR_RELIEF 0.4
@@ -15,7 +16,6 @@
 #define MOST_DEVIATION 0.42 /* of the width */
 #define MOST_STALENESS 0.03 /* of C, before it is factored again */
 #define RUN_GENERATIONS 50.0 /* times the root of the dimension: what a large population needs */
-#define INTEGER_MOVES 0.4    /* whole numbers that change in a sample, at the least */
 
 size_t ph_cmaes_default_size(size_t dim) { return 4 + (size_t)(3 * ph_log((double)dim)); }
 
@@ -33,7 +33,6 @@ size_t ph_cmaes_affordable_size(const ph_cmaes *es, double evaluations)
 void ph_cmaes_configure(ph_cmaes *es, ph_context *context, size_t capacity, bool is_diagonal)
 {
     es->context = context;
-    es->traits = &ph_no_traits;
     es->capacity = capacity;
     es->is_diagonal = is_diagonal;
     es->size = PH_CMAES_LEAST_SIZE;
@@ -211,8 +210,9 @@ static void limit_deviations(ph_cmaes *es)
     const ph_box *box = &es->context->box;
     /* About the deviation at which a sample leaves its plateau with the wanted chance. */
     const double least =
-        box->integers ? 0.5 / (sqrt(2 * ph_log((double)(box->integers + 1) / INTEGER_MOVES)) - 0.5)
-                      : 0;
+        box->integers
+            ? 0.5 / (sqrt(2 * ph_log((double)(box->integers + 1) / ph_tuned.integer_moves)) - 0.5)
+            : 0;
     for (size_t j = 0; j < box->dim; j++) {
         const double size = es->sigma * es->scale[j], most = MOST_DEVIATION * box->width[j];
         if (box->is_integer[j] ||

@@ -5,7 +5,6 @@
 #define PH_CMAES_H
 
 #include "base/batch.h"
-#include "base/traits.h"
 
 #define PH_CMAES_LEAST_SIZE 2
 #define PH_CMAES_WINDOW 128
@@ -24,7 +23,6 @@ typedef struct ph_cmaes_watch {
 
 typedef struct ph_cmaes {
     ph_context *context;
-    const ph_traits *traits;
     size_t capacity;
     bool is_diagonal;
     size_t size; /* lambda */

@@ -20,7 +20,6 @@ static size_t configure(void *state, const ph_problem *problem)
     cma->problem = problem;
     ph_cmaes_configure(&cma->es, problem->context, capacity,
                        problem->context->box.dim > MOST_FULL_DIM);
-    cma->es.traits = problem->traits;
     ph_cmaes_model_configure(&cma->model, &cma->es, problem->uses_models);
     cma->noise.es = &cma->es;
     return capacity + PH_CMAES_REPEATS;

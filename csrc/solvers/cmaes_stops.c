@@ -2,7 +2,6 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/tuned.h"
 #include "solvers/cmaes.h"
 
 #define HOPE 10.0 /* a run may yet gain this many times its spread and recent progress */
@@ -38,8 +37,7 @@ bool ph_cmaes_is_over(ph_cmaes *es, const double *keys, double rival)
     watch->levels[es->generation % PH_CMAES_WINDOW] = level;
     if (es->generation > window) {
         const double activity = fabs(earlier - level) + (level - best);
-        if (activity <= 6 * DBL_EPSILON * fabs(best) +
-                            ph_tuned.population_stall * ph_traits_error(es->traits, best))
+        if (activity <= 8 * DBL_EPSILON * fabs(best))
             return es->has_converged = true;
         /* An infeasible run has no gap to a feasible rival that could be measured. */
         const bool is_comparable = (best > PH_KEY_INFEASIBLE) == (rival > PH_KEY_INFEASIBLE);

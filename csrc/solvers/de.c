@@ -20,7 +20,6 @@ void ph_de_configure(ph_de *de, ph_context *context, size_t capacity, bool by_se
 {
     de->by_segments = by_segments;
     de->context = context;
-    de->traits = &ph_no_traits;
     de->capacity = capacity;
     de->size = de->first_size = de->last_size = PH_DE_LEAST_SIZE;
 }

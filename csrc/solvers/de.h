@@ -6,14 +6,12 @@
 
 #include "base/batch.h"
 #include "base/simd/sampling.h"
-#include "base/traits.h"
 
 #define PH_DE_LEAST_SIZE 4
 #define PH_DE_MEMORY 5
 
 typedef struct ph_de {
     ph_context *context;
-    const ph_traits *traits;
     size_t capacity;
     bool by_segments;
     size_t first_size, last_size;

@@ -7,7 +7,6 @@ static size_t configure(void *state, const ph_problem *problem)
     ph_de *de = state;
     const size_t capacity = ph_max_size(problem->least_size, ph_problem_most_size(problem) / 4);
     ph_de_configure(de, problem->context, capacity, false);
-    de->traits = problem->traits;
     return capacity;
 }
 

@@ -37,6 +37,7 @@ typedef struct ph_plan {
     size_t size, final_size; /* of a population */
     ph_curvature curvature;
     bool by_segments; /* a trial changes a few neighbouring variables only */
+    size_t draws;     /* random points to try first: the run begins at the best, not at `x` */
     double rival;     /* the best key so far */
     double scans;     /* far moves of one variable to try, before a descent from the best of them */
 } ph_plan;

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/sort.h"
+
 #define CONVERGED 1e-13
 #define MOST_ITERATIONS 400.0 /* and 30 for each dimension */
 #define SQP_HOPE 180.0        /* a run may yet gain this many times its recent progress, */
@@ -58,6 +60,7 @@ static void describe(void *state, ph_layout *layout)
     const size_t n = sqp->context->box.dim, stride = ph_stride(n), m = sqp->constraint_count;
     describe_point(sqp, &sqp->at, layout);
     describe_point(sqp, &sqp->found, layout);
+    ph_describe_count(layout, "sqp.draws", &sqp->draws, 0, SIZE_MAX);
     ph_describe_flag(layout, "sqp.scored", &sqp->is_scored);
     ph_describe_flag(layout, "sqp.has_curvature", &sqp->has_curvature);
     ph_describe_flag(layout, "sqp.searching", &sqp->is_searching);
@@ -115,6 +118,7 @@ static void start(void *state, const ph_plan *plan)
     sqp->is_scored = sqp->is_searching = sqp->is_done = sqp->has_converged = false;
     sqp->differences = PH_FORWARD;
     sqp->next = 0;
+    sqp->draws = plan->draws;
     sqp->crossings = sqp->mendings = 0;
     sqp->least_value = INFINITY;
     sqp->iterations = sqp->all_trials = 0;
@@ -124,6 +128,12 @@ static size_t ask(void *state, double *points)
 {
     ph_sqp *sqp = state;
     const ph_box *box = &sqp->context->box;
+    if (sqp->draws > 0) {
+        const size_t count =
+            ph_min_size(sqp->draws, 1 + 2 * ph_min_size(sqp->part, box->dim - box->integers));
+        ph_rng_points(&sqp->context->rng, box, points, count);
+        return count;
+    }
     if (!sqp->is_searching)
         return ph_sqp_ask_gradient(sqp, points);
     for (size_t j = 0; j < box->dim; j++) {
@@ -238,6 +248,14 @@ static void accept(ph_sqp *sqp, double rival)
 static bool tell(void *state, const ph_batch *batch, double rival)
 {
     ph_sqp *sqp = state;
+    if (sqp->draws > 0) {
+        const size_t best = ph_argmin(sqp->context->kernels, batch->key, batch->count);
+        if (!sqp->is_scored || batch->key[best] < sqp->at.key)
+            ph_sqp_take_point(sqp, &sqp->at, batch, best);
+        sqp->is_scored = true;
+        sqp->draws -= ph_min_size(sqp->draws, batch->count);
+        return false;
+    }
     if (!sqp->is_searching) {
         tell_gradient(sqp, batch);
         return sqp->is_done;
@@ -269,7 +287,7 @@ static void stand_in(void *state, size_t row, double *x)
     ph_sqp *sqp = state;
     const ph_box *box = &sqp->context->box;
     const double factor = 0.85 + 0.3 * ph_rng_uniform(&sqp->context->rng);
-    if (row == 0 && !sqp->is_scored)
+    if (sqp->draws > 0 || (row == 0 && !sqp->is_scored))
         return;
     for (size_t j = 0; j < box->dim; j++)
         x[j] = ph_box_clamp(box, j, sqp->at.x[j] + factor * (x[j] - sqp->at.x[j]));
@@ -281,7 +299,7 @@ static bool retry(void *state, size_t row, double *x)
     ph_sqp *sqp = state;
     const ph_box *box = &sqp->context->box;
     const double size = 0.7 + 0.2 * ph_rng_uniform(&sqp->context->rng);
-    if (sqp->is_searching || (row == 0 && !sqp->is_scored))
+    if (sqp->is_searching || sqp->draws > 0 || (row == 0 && !sqp->is_scored))
         return false;
     for (size_t j = 0; j < box->dim; j++) {
         const double move = size * (x[j] - sqp->at.x[j]), back = sqp->at.x[j] - move;

@@ -35,6 +35,7 @@ typedef struct ph_sqp {
     ph_traits *traits;
     size_t constraint_count;
     ph_sqp_point at;
+    size_t draws;       /* random points that are yet to be tried as the start */
     bool is_scored;     /* `at` has its values */
     size_t differences; /* a ph_differences */
     double *gradient, *jacobian;
