@@ -9,7 +9,8 @@ pythons() {
     done | sort -n | cut -d' ' -f2-
 }
 oldest=$(pythons | sed -n 1p) newest=$(pythons | tail -n 1)
-oldest_dependencies=$(grep -P '^dependencies = ' pyproject.toml | grep -oP '[\w-]+>=[\d.]+' | sed 's/>=/==/')
+oldest_dependencies=$(sed -n '/^dependencies = /,/^test = /p' pyproject.toml |
+    grep -oP '[\w-]+>=[\d.]+' | sed 's/>=/==/')
 # Those releases have no wheels for later Pythons.
 "$oldest" -c "import sys; sys.exit(sys.version_info >= (3, 12))" || oldest_dependencies=
 
@@ -28,6 +29,13 @@ try_install() {
 git clone -q "$CHECKOUT" clone
 quietly python -m build --sdist --outdir . clone
 try_install sdist "$oldest" pyhybrid-*.tar.gz $oldest_dependencies
+if [[ $oldest_dependencies ]]; then
+    echo "Each dependency, the extras too, works in its least version."
+    quietly sdist/bin/pip install pytest hypothesis psutil cffi
+    sdist/bin/pytest -q -p no:cacheprovider clone/tests/neighbours/test_{optuna_sampler,scipy_method}.py \
+        clone/tests/features/test_{dask,progress,run_plot,least_squares}.py \
+        clone/tests/cli/test_cli_simulations.py clone/tests/features/test_compiled.py -k "not cython"
+fi
 
 "$newest" -m venv wheel
 quietly wheel/bin/pip wheel --no-deps --no-cache-dir pyhybrid-*.tar.gz

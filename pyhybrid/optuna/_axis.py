@@ -5,6 +5,8 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 
+from pyhybrid._variables import Choice, Integer, Real
+
 
 class Axis:
     """Choices and steps are counted from 0, and a log scale is searched in the logarithm."""
@@ -25,6 +27,12 @@ class Axis:
             self.low, self.high = math.log(given.low - margin), math.log(given.high + margin)
         else:
             self.low, self.high = given.low, given.high
+
+    def variable(self) -> Choice | Integer | Real:
+        """The axis as the optimizer takes it."""
+        if self._is_choice:
+            return Choice(range(int(self.high) + 1))
+        return (Integer if self.is_integer else Real)(self.low, self.high)
 
     def at_share(self, share: float) -> float:
         """The coordinate that lies this share of the way along."""

@@ -49,10 +49,13 @@ class Replay:
             self._optimizer.set_stops(max_evals=None)
         return list(self._optimizer.ask())
 
-    def best(self) -> Floats | None:
-        """The best point, if there is one yet."""
-        result = self._optimizer.result if self._optimizer else None
-        return result.x if result and result.success else None
+    def offer_one_more(self) -> None:
+        """Add a point to those, unless the space is used up."""
+        if self._optimizer is not None:
+            budget = self._settings["max_evals"]
+            if budget and len(self.trials) + len(self.offered()) >= budget:
+                self._optimizer.set_stops(max_evals=None)
+            self._optimizer.ask(1)
 
     def value_at(self, point: Floats, name: str, distribution: BaseDistribution) -> Any:
         """What a trial at `point` gets for a parameter that has an axis."""
@@ -91,8 +94,7 @@ class Replay:
     def _start_over(self, trial: FrozenTrial) -> None:
         chance = zlib.crc32(str(trial.datetime_start).encode())
         self._optimizer = Optimizer(
-            [(axis.low, axis.high) for axis in self.axes.values()],
-            integrality=[axis.is_integer for axis in self.axes.values()],
+            [axis.variable() for axis in self.axes.values()],
             inequalities=len(self._constraint_names),
             seed=np.random.default_rng(
                 [chance if self._seed is None else self._seed, trial.number]
@@ -120,7 +122,8 @@ class Replay:
         limits = [
             given.get(name, 0 if is_complete else math.nan) for name in self._constraint_names
         ]
-        self._optimizer.tell(point, trial.values if is_complete else math.nan, limits or None)
+        failed = np.full(np.size(self._settings["maximize"]), math.nan)
+        self._optimizer.tell(point, trial.values if is_complete else failed, limits or None)
 
     def learn(self, trial: FrozenTrial) -> None:
         """Take in a trial that has finished."""

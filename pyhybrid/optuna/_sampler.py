@@ -19,17 +19,17 @@ from pyhybrid.optuna._replay import Replay
 
 # A trial that this many later ones have overtaken, for each that is running, may have been killed.
 _OVERTAKEN = 4
-_SPARE_STEP_DECADES = (-2.5, -0.5)  # as a share of each axis
 
 
 class Sampler(BaseSampler):
     """An Optuna sampler that searches with one of pyhybrid's methods.
 
-    It takes every kind of parameter. The first trial is random, as it shows what the parameters
-    are. Failed and pruned trials rank worst, and enqueued and earlier ones steer the search.
+    It takes every kind of parameter, and up to ten objectives. The first trial is random, as it
+    shows what the parameters are. Failed and pruned trials rank worst, and enqueued and earlier
+    ones steer the search.
 
     Args:
-        method: One of `pyhybrid.methods`.
+        method: One of `pyhybrid.methods`. Several objectives need the default.
         seed: Decides a study that runs one trial at a time.
         n_trials: How many trials the study will have in all. It is a plan for the method, not a
             limit, and it helps most when trials are few.
@@ -68,7 +68,6 @@ class Sampler(BaseSampler):
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         """Return nothing: a trial's point is read out one parameter at a time, in its own range."""
-        self._raise_error_if_multi_objective(study)
         return {}
 
     def sample_relative(
@@ -96,7 +95,7 @@ class Sampler(BaseSampler):
 
     @staticmethod
     def _identify(study: Study) -> tuple[str, object]:
-        return study.study_name, study.direction
+        return study.study_name, tuple(study.directions)
 
     def _rng(self, trial: FrozenTrial, purpose: str) -> np.random.Generator:
         key = [self._seed or 0, trial.number, zlib.crc32(purpose.encode())]
@@ -104,16 +103,22 @@ class Sampler(BaseSampler):
 
     def _claim_point(self, study: Study, trial: FrozenTrial) -> None:
         if self._study != self._identify(study) or trial.number in self._replay.trials:
-            maximize = study.direction == StudyDirection.MAXIMIZE
+            flags = [it == StudyDirection.MAXIMIZE for it in study.directions]
+            maximize = flags if len(flags) > 1 else flags[0]
             self._replay = Replay(self._settings | {"maximize": maximize}, self._seed)
             self._study = self._identify(study)
-        trials = study.get_trials(deepcopy=False)
+        # Hyperband shows a sampler only one bracket, which would repeat the others' points.
+        trials = getattr(study, "_study", study).get_trials(deepcopy=False)
         for other in trials:
             if other.number not in self._replay.trials and other.state.is_finished():
                 self._replay.learn(other)
-        if self._replay.axes:
-            free = self._free_points(trial, [t for t in trials if t.state == TrialState.RUNNING])
-            self._replay.claims[trial.number] = free[0] if free else self._spare_point(trial)
+        running = [other for other in trials if other.state == TrialState.RUNNING]
+        # A new point may be one that another process has arrived at already.
+        for _ in range(len(running) + 1 if self._replay.axes else 0):
+            if free := self._free_points(trial, running):
+                self._replay.claims[trial.number] = free[0]
+                return
+            self._replay.offer_one_more()
 
     def _free_points(self, trial: FrozenTrial, running: list[FrozenTrial]) -> list[Floats]:
         """The offered points that no running trial has, in this process or in another."""
@@ -131,12 +136,3 @@ class Sampler(BaseSampler):
             if index is not None:
                 del free[index]
         return free
-
-    def _spare_point(self, trial: FrozenTrial) -> Floats:
-        """A point near the best, for a trial that starts while the whole batch is running."""
-        rng, axes, best = self._rng(trial, ""), self._replay.axes.values(), self._replay.best()
-        shares = rng.random(len(axes))
-        if best is not None and rng.random() < 0.75:
-            step = 10 ** rng.uniform(*_SPARE_STEP_DECADES) * rng.standard_normal(len(axes))
-            shares = step + [axis.share_of(at) for axis, at in zip(axes, best, strict=True)]
-        return np.array([axis.at_share(at) for axis, at in zip(axes, shares, strict=True)])

@@ -169,5 +169,37 @@ def test_constraints():
 def test_mistakes():
     with pytest.raises(ValueError, match="Did you mean 'de'"):
         Sampler("dee")
-    with pytest.raises(ValueError, match="multi-objective"):
-        run(lambda trial: (bowl(trial), 0), 1, directions=["minimize"] * 2)
+    with pytest.raises(ValueError, match="one objective only"):
+        run(lambda trial: (bowl(trial), 0), 2, Sampler("de"), directions=["minimize"] * 2)
+
+
+def test_several_directions():
+    def both(trial):
+        x = trial.suggest_float("x", -9, 9)
+        if x > 8:
+            raise optuna.TrialPruned
+        extra = trial.suggest_categorical("kind", ["a", "b", "c"]) != "b"
+        return x**2 + extra, -((x - 2) ** 2) - extra
+
+    study = run(both, 150, directions=["minimize", "maximize"])
+    best = [trial.params["x"] for trial in study.best_trials if trial.params["kind"] == "b"]
+    assert len(best) > 50 and (min(best), max(best)) == pytest.approx((0, 2), abs=0.1)
+
+
+def test_hyperband_gets_the_same_trials():
+    def reporting(trial):
+        trial.report(value := bowl(trial), 0)
+        trial.should_prune()
+        return value
+
+    pruned = run(reporting, 60, study_name="s", pruner=optuna.pruners.HyperbandPruner(1, 27))
+    assert params(pruned) == params(run(bowl, 60))
+
+
+def test_many_trials_at_once_are_all_the_methods_own():
+    study = optuna.create_study(sampler=Sampler(seed=1, n_trials=200))
+    for _ in range(12):
+        trials = [study.ask() for _ in range(16)]
+        for trial, value in [(trial, bowl(trial)) for trial in trials]:
+            study.tell(trial, value)
+    assert len(set(params(study))) > 185 and study.best_value < 1e-6
