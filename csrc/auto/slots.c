@@ -144,11 +144,11 @@ static bool retry_failures(ph_slot *slot)
     const size_t stride = slot->problem.context->box.stride;
     size_t failures = 0;
     for (size_t row = 0; slot->solver->retry && row < rows->count; row++)
-        failures += rows->key[row] >= PH_KEY_WORST;
+        failures += rows->value[row] >= PH_KEY_WORST || rows->key[row] >= PH_KEY_WORST;
     if (failures == 0 || failures == rows->count || slot->retries++ >= MOST_RETRIES)
         return false;
     for (size_t row = 0; row < rows->count; row++) {
-        if (rows->key[row] < PH_KEY_WORST)
+        if (rows->value[row] < PH_KEY_WORST && rows->key[row] < PH_KEY_WORST)
             continue;
         if (!slot->solver->retry(&slot->state, row, rows->x + row * stride))
             break;
@@ -165,6 +165,8 @@ void ph_return_rows(ph_scheduler *scheduler, ph_slot *slot, size_t row, const ph
     assert(row + count <= slot->capacity);
     memcpy(slot->rows.key + row, batch->key + from, bytes);
     memcpy(slot->rows.value + row, batch->value + from, bytes);
+    for (size_t i = 0; m > 0 && i < count; i++)
+        scheduler->traits.has_barrier |= ph_is_barred(batch, from + i);
     if (m > 0)
         memcpy(slot->rows.constraints + row * m, batch->constraints + from * m, m * bytes);
     for (size_t i = 0; slot->solver->take_row && i < count; i++)

@@ -3,7 +3,9 @@
 #include "methods/common.h"
 #include "pareto/search.h"
 
-#define MOST_MEMBERS ((size_t)ph_pareto_tuned.working_set)
+#define MEMBERS 1024
+#define BATCH_GROWTH 200 /* evaluations, for each point of a batch */
+#define HISTORY 1024
 #define LARGEST_BATCH 64
 #define MOST_BATCH_NUMBERS (1 << 22)
 
@@ -15,7 +17,7 @@ static const ph_option options[] = {
                         "Points in every batch, to fill that many workers; 0 lets the size vary."),
 };
 
-#define NAME(id, name) [id] = name,
+#define NAME(id, name, explores) [id] = #name,
 static const char *const members[PH_SOURCE_COUNT] = {PH_SOURCES(NAME)};
 
 static const char *configure(void *state, ph_context *context, const double *values,
@@ -25,15 +27,13 @@ static const char *configure(void *state, ph_context *context, const double *val
     if (context->output_kind != PH_OUTPUT_OBJECTIVES)
         return "it needs two or more objectives";
     search->context = context;
-    search->nearest_feasible.box = &context->box;
     search->batch_size = (size_t)values[BATCH_SIZE];
     const size_t fitting =
         ph_min_size(LARGEST_BATCH, ph_stride(1 + MOST_BATCH_NUMBERS / context->box.stride));
     *capacity = search->capacity = search->batch_size ? search->batch_size : fitting;
-    ph_front_configure(&search->front, context, context->box.stride + PH_MEMBER_FIELDS,
-                       MOST_MEMBERS, false);
-    ph_ring_configure(&search->history, context);
-    ph_guided_configure(search);
+    ph_island_configure(&search->mainland, context, MEMBERS, HISTORY);
+    ph_guide_configure(&search->guide, &search->mainland);
+    ph_scouts_configure(search);
     ph_runs_configure(search);
     return NULL;
 }
@@ -41,13 +41,8 @@ static const char *configure(void *state, ph_context *context, const double *val
 static void describe(void *state, ph_layout *layout)
 {
     ph_pareto *search = state;
-    const size_t stride = search->context->box.stride;
-    ph_front_describe(&search->front, layout);
-    ph_describe_scales(layout, &search->scales);
-    ph_describe_indices(layout, "pareto.ends", &search->ends, PH_MAX_OBJECTIVES,
-                        search->front.capacity);
-    ph_ring_describe(&search->history, layout);
-    ph_elite_describe(&search->nearest_feasible, layout);
+    ph_island_describe(&search->mainland, layout);
+    ph_guide_describe(&search->guide, &search->mainland, layout);
     for (ph_source_account *it = search->accounts; it < search->accounts + PH_SOURCE_COUNT; it++) {
         ph_describe_real(layout, "account.gain", &it->gain);
         ph_describe_real(layout, "account.trials", &it->trials);
@@ -55,14 +50,10 @@ static void describe(void *state, ph_layout *layout)
         ph_describe_real(layout, "account.credit", &it->credit);
     }
     ph_describe_word(layout, "pareto.asked", &search->asked);
-    ph_describe_word(layout, "pareto.told", &search->told);
-    ph_describe_word(layout, "pareto.surveyed_at", &search->surveyed_at);
     ph_describe_word(layout, "pareto.shared_at", &search->shared_at);
     ph_describe_words(layout, "pareto.tickets", &search->tickets, search->capacity);
     ph_runs_describe(search, layout);
-    ph_guided_describe(search, layout);
-    search->parent = ph_describe_scratch(layout, search->parent, stride, sizeof(double));
-    search->normals = ph_describe_scratch(layout, search->normals, stride, sizeof(double));
+    ph_scouts_describe(search, layout);
 }
 
 static void init(void *state) { ((ph_pareto *)state)->context->holds_box = true; }
@@ -71,9 +62,8 @@ static void init(void *state) { ((ph_pareto *)state)->context->holds_box = true;
 static size_t batch_size(const ph_pareto *search)
 {
     const size_t grown =
-        (size_t)ph_lesser((double)search->told / ph_pareto_tuned.batch_growth, LARGEST_BATCH);
-    const size_t size =
-        ph_max_size((size_t)ph_pareto_tuned.least_batch, grown - grown % PH_WORKER_GROUP);
+        (size_t)ph_lesser((double)search->mainland.told / BATCH_GROWTH, LARGEST_BATCH);
+    const size_t size = ph_max_size(PH_WORKER_GROUP, grown - grown % PH_WORKER_GROUP);
     return search->batch_size ? search->batch_size : ph_min_size(size, search->capacity);
 }
 
@@ -83,14 +73,10 @@ static void ask(void *state, ph_batch *batch)
     const ph_box *box = &search->context->box;
     batch->count = batch_size(search);
     if (search->asked == 0) {
-        if (!search->batch_size)
-            batch->count = ph_min_size((size_t)ph_pareto_tuned.first_sample, search->capacity);
         search->asked = batch->count;
-        ph_sample_evenly(search, batch->x, batch->count);
+        ph_sample_evenly(&search->mainland, batch->x, batch->count);
         for (size_t row = 0; row < batch->count; row++)
             search->tickets[row] = batch->member[row] = PH_FROM_SAMPLE;
-        for (size_t j = 0; ph_pareto_tuned.centre && j < box->dim; j++)
-            batch->x[j] = ph_box_snap(box, j, box->lower[j] + box->width[j] / 2);
         return;
     }
     for (size_t row = 0; row < batch->count; row++)
@@ -107,7 +93,8 @@ static void tell(void *state, const ph_batch *batch)
 
 static void adopt(void *state, const ph_batch *batch, size_t row)
 {
-    ph_pareto_learn(state, batch, row);
+    ph_pareto *search = state;
+    ph_island_learn(&search->mainland, batch, row, ph_batch_outputs(search->context, batch, row));
 }
 
 static uint64_t ask_one(void *state, double *x, uint8_t *member, size_t out)
@@ -123,7 +110,7 @@ static void tell_one(void *state, uint64_t ticket, const ph_batch *batch, size_t
 
 static bool individual(const void *state, size_t index, ph_individual *out)
 {
-    const ph_front *front = &((const ph_pareto *)state)->front;
+    const ph_front *front = &((const ph_pareto *)state)->mainland.front;
     if (index < front->count)
         *out = (ph_individual){ph_front_row(front, index),
                                ph_clamp(ph_front_value(front, index, 0), -1e100, 1e100), true};

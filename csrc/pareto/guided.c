@@ -2,51 +2,45 @@
  * predicted margin among those that are predicted to be feasible. */
 #include <string.h>
 
-#include "pareto/search.h"
-
-#define MOST_EXPECTED 16
+#include "pareto/island.h"
 
 extern const ph_solver ph_solver_sqp;
 
-void ph_guided_configure(ph_pareto *search)
+void ph_guide_configure(ph_guide *guide, const ph_island *largest)
 {
-    const ph_box *box = &search->context->box;
-    ph_model_configure(&search->model, &search->history);
-    if (search->model.capacity)
-        ph_subsolver_configure(&search->inner, &ph_solver_sqp, search->context, box, true);
+    ph_model_configure(&guide->model, &largest->history);
+    if (guide->model.capacity)
+        ph_subsolver_configure(&guide->inner, &ph_solver_sqp, largest->context,
+                               &largest->context->box, true);
 }
 
-void ph_guided_describe(ph_pareto *search, ph_layout *layout)
+void ph_guide_describe(ph_guide *guide, const ph_island *largest, ph_layout *layout)
 {
-    const size_t stride = search->context->box.stride, m = search->context->outputs;
-    ph_describe_real(layout, "guided.effort", &search->effort);
-    ph_describe_count(layout, "guided.count", &search->expected_count, 0, MOST_EXPECTED);
-    ph_describe_some_reals(layout, "guided.expected", &search->expected, MOST_EXPECTED * m,
-                           search->expected_count * m);
-    ph_model_describe(&search->model, layout);
+    const size_t stride = largest->context->box.stride;
+    ph_describe_real(layout, "guide.effort", &guide->effort);
+    ph_model_describe(&guide->model, &largest->history, layout);
     /* The inner solver's box is a trust region. */
-    ph_box *region = &search->inner.context.box;
+    ph_box *region = &guide->inner.context.box;
     const ph_box own = *region;
-    *region = search->context->box;
+    *region = largest->context->box;
     region->lower = own.lower, region->upper = own.upper, region->width = own.width;
-    if (search->inner.capacity) {
+    if (guide->inner.capacity) {
         ph_describe_rows(layout, "region.lower", &region->lower, region->dim, 1, 1);
         ph_describe_rows(layout, "region.upper", &region->upper, region->dim, 1, 1);
         ph_describe_rows(layout, "region.width", &region->width, region->dim, 1, 1);
     }
-    ph_subsolver_describe(&search->inner, layout);
-    search->trial = ph_describe_scratch(layout, search->trial, stride, sizeof(double));
-    search->prediction =
-        ph_describe_scratch(layout, search->prediction, search->history.width, sizeof(double));
+    ph_subsolver_describe(&guide->inner, layout);
+    guide->trial = ph_describe_scratch(layout, guide->trial, stride, sizeof(double));
+    guide->prediction =
+        ph_describe_scratch(layout, guide->prediction, largest->history.width, sizeof(double));
 }
 
-bool ph_can_afford_model(const ph_pareto *search)
+bool ph_guide_is_affordable(const ph_guide *guide, uint64_t evaluations)
 {
-    const double asked = (double)search->asked;
-    return search->model.capacity &&
-           search->effort <=
-               ph_pareto_tuned.effort_first * asked / (asked + ph_pareto_tuned.effort_span) +
-                   ph_pareto_tuned.effort_each * asked;
+    const double asked = (double)evaluations;
+    return guide->model.capacity && guide->effort <= ph_pareto_tuned.effort_first * asked /
+                                                             (asked + ph_pareto_tuned.effort_span) +
+                                                         ph_pareto_tuned.effort_each * asked;
 }
 
 /* The best point so far. */
@@ -58,28 +52,28 @@ typedef struct choice {
 #define INFEASIBLE_MERIT (-1e3)
 
 /* Takes x with the prediction for it. Returns whether it is the new best. */
-static bool consider(ph_pareto *search, const double *x, choice *best)
+static bool consider(ph_guide *guide, ph_island *island, const double *x, choice *best)
 {
-    const ph_context *context = search->context;
+    const ph_context *context = island->context;
     const size_t m = context->outputs;
-    const double *values = search->prediction, *weights = search->scales.per_range;
+    const double *values = guide->prediction, *weights = island->scales.per_range;
     const double violation = ph_total_violation(context, values + m);
     double merit = INFEASIBLE_MERIT * (1 + violation);
     if (violation == 0) {
         merit = INFINITY;
-        for (size_t i = 0; i < search->expected_count; i++) {
+        for (size_t i = 0; i < island->expected_count; i++) {
             double gap = -INFINITY;
             for (size_t k = 0; k < m; k++)
-                gap = ph_greater(weights[k] * (search->expected[i * m + k] - values[k]), gap);
+                gap = ph_greater(weights[k] * (island->expected[i * m + k] - values[k]), gap);
             merit = ph_lesser(gap, merit);
         }
         if (merit > best->merit) {
             merit =
-                ph_clamp(ph_front_gaps(&search->front, values, weights), INFEASIBLE_MERIT, merit);
-            search->model.work += (double)(m * search->front.count);
+                ph_clamp(ph_front_gaps(&island->front, values, weights), INFEASIBLE_MERIT, merit);
+            guide->model.work += (double)(m * island->front.count);
         }
     }
-    if (!(merit > best->merit) || ph_model_expects_failure(&search->model, x))
+    if (!(merit > best->merit) || ph_model_expects_failure(&guide->model, x))
         return false;
     best->merit = merit;
     memcpy(best->objectives, values, m * sizeof *values);
@@ -87,18 +81,18 @@ static bool consider(ph_pareto *search, const double *x, choice *best)
     return true;
 }
 
-static bool conclude(ph_pareto *search, const choice *best)
+static bool conclude(ph_guide *guide, ph_island *island, const choice *best)
 {
-    const size_t m = search->context->outputs;
-    search->effort += search->model.work;
-    search->model.work = 0;
+    const size_t m = island->context->outputs;
+    guide->effort += guide->model.work;
+    guide->model.work = 0;
     if (!(best->merit > -INFINITY))
         return false;
-    if (search->expected_count == MOST_EXPECTED)
-        memmove(search->expected, search->expected + m,
-                --search->expected_count * m * sizeof(double));
+    if (island->expected_count == PH_MOST_EXPECTED)
+        memmove(island->expected, island->expected + m,
+                --island->expected_count * m * sizeof(double));
     if (best->merit > INFEASIBLE_MERIT)
-        memcpy(search->expected + search->expected_count++ * m, best->objectives,
+        memcpy(island->expected + island->expected_count++ * m, best->objectives,
                m * sizeof(double));
     return true;
 }
@@ -114,16 +108,15 @@ static bool is_within(const ph_model *model, const ph_box *box, const double *x,
     return sum <= reach * reach;
 }
 
-bool ph_screen_moves(ph_pareto *search, const ph_parent *parent, double *x)
+bool ph_screen_moves(ph_guide *guide, ph_island *island, const ph_parent *parent, double *x)
 {
-    static const ph_source moves[] = {PH_FROM_NORMAL,     PH_FROM_BLEND,    PH_FROM_NORMAL,
-                                      PH_FROM_DIFFERENCE, PH_FROM_MUTATION, PH_FROM_NORMAL,
-                                      PH_FROM_CROSSOVER};
-    const ph_box *box = &search->context->box;
+    static const ph_move_kind moves[] = {PH_NORMAL,   PH_BLEND,  PH_NORMAL,   PH_DIFFERENCE,
+                                         PH_MUTATION, PH_NORMAL, PH_CROSSOVER};
+    const ph_box *box = &island->context->box;
     choice best = {x, -INFINITY, {0}};
-    if (!ph_model_fit(&search->model, parent->x))
-        return conclude(search, &best);
-    const double reach = ph_rng_decades(&search->context->rng, ph_pareto_tuned.screen_reach,
+    if (!ph_model_fit(&guide->model, &island->history, parent->x))
+        return conclude(guide, island, &best);
+    const double reach = ph_rng_decades(&island->context->rng, ph_pareto_tuned.screen_reach,
                                         ph_pareto_tuned.screen_decades);
     ph_parent from = *parent;
     for (size_t i = 0; i < (size_t)ph_pareto_tuned.screen_trials; i++) {
@@ -132,23 +125,23 @@ bool ph_screen_moves(ph_pareto *search, const ph_parent *parent, double *x)
             from.step =
                 ph_pareto_tuned.screen_shrink * sqrt(ph_squared_distance(box, x, parent->x));
         }
-        ph_move(search, moves[i % (sizeof moves / sizeof *moves)], &from, search->trial);
-        if (!is_within(&search->model, box, search->trial, reach))
+        ph_move(island, moves[i % (sizeof moves / sizeof *moves)], &from, guide->trial);
+        if (!is_within(&guide->model, box, guide->trial, reach))
             continue;
-        ph_model_predict(&search->model, search->trial, search->prediction);
-        consider(search, search->trial, &best);
+        ph_model_predict(&guide->model, guide->trial, guide->prediction);
+        consider(guide, island, guide->trial, &best);
     }
-    search->model.work += ph_pareto_tuned.screen_trials * (double)(200 + 20 * box->dim);
-    return conclude(search, &best);
+    guide->model.work += ph_pareto_tuned.screen_trials * (double)(200 + 20 * box->dim);
+    return conclude(guide, island, &best);
 }
 
-static void set_region(ph_pareto *search, const double *centre)
+static void set_region(ph_guide *guide, ph_island *island, const double *centre)
 {
-    const ph_box *box = &search->context->box, *region = &search->inner.context.box;
-    const double reach = ph_rng_decades(&search->context->rng, ph_pareto_tuned.region_reach,
+    const ph_box *box = &island->context->box, *region = &guide->inner.context.box;
+    const double reach = ph_rng_decades(&island->context->rng, ph_pareto_tuned.region_reach,
                                         ph_pareto_tuned.region_decades);
     for (size_t j = 0; j < box->dim; j++) {
-        const double radius = ph_greater(reach * search->model.spread[j], 1e-9 * box->width[j]);
+        const double radius = ph_greater(reach * guide->model.spread[j], 1e-9 * box->width[j]);
         region->lower[j] =
             box->is_integer[j] ? box->lower[j] : ph_box_clamp(box, j, centre[j] - radius);
         region->upper[j] =
@@ -157,16 +150,16 @@ static void set_region(ph_pareto *search, const double *centre)
     }
 }
 
-bool ph_descend_on_model(ph_pareto *search, const ph_parent *parent, double *x)
+bool ph_descend_on_model(ph_guide *guide, ph_island *island, const ph_parent *parent, double *x)
 {
-    ph_context *context = search->context;
+    ph_context *context = island->context;
     const ph_box *box = &context->box;
-    ph_subsolver *inner = &search->inner;
+    ph_subsolver *inner = &guide->inner;
     choice best = {x, -INFINITY, {0}};
-    if (!ph_model_fit(&search->model, parent->x))
-        return conclude(search, &best);
-    set_region(search, parent->x);
-    ph_aim_near(search, parent, &inner->aim);
+    if (!ph_model_fit(&guide->model, &island->history, parent->x))
+        return conclude(guide, island, &best);
+    set_region(guide, island, parent->x);
+    ph_aim_near(island, parent, &inner->aim);
     inner->traits.absolute_error = 1e-11;
     ph_subsolver_start(inner, &(ph_plan){.x = parent->x, .key = NAN, .radius = 0.5}, 0);
     bool is_over = false;
@@ -174,20 +167,19 @@ bool ph_descend_on_model(ph_pareto *search, const ph_parent *parent, double *x)
         ph_subsolver_ask(inner);
         for (size_t row = 0; row < inner->rows.count; row++) {
             const double *trial = inner->rows.x + row * box->stride;
-            ph_model_predict(&search->model, trial, search->prediction);
-            ph_subsolver_score(inner, row, search->prediction,
-                               search->prediction + context->outputs);
+            ph_model_predict(&guide->model, trial, guide->prediction);
+            ph_subsolver_score(inner, row, guide->prediction, guide->prediction + context->outputs);
         }
         is_over = ph_subsolver_tell(inner);
-        search->model.work +=
-            (double)(box->dim * box->stride * (box->dim + search->history.width) + 2000);
+        guide->model.work +=
+            (double)(box->dim * box->stride * (box->dim + island->history.width) + 2000);
     }
     ph_report report = {0};
     inner->solver->report(&inner->state, &report);
     for (size_t j = 0; j < box->dim; j++)
-        search->trial[j] = ph_box_snap(box, j, report.x[j]);
-    ph_model_predict(&search->model, search->trial, search->prediction);
-    if (ph_squared_distance(box, search->trial, parent->x) > 0)
-        consider(search, search->trial, &best);
-    return conclude(search, &best);
+        guide->trial[j] = ph_box_snap(box, j, report.x[j]);
+    ph_model_predict(&guide->model, guide->trial, guide->prediction);
+    if (ph_squared_distance(box, guide->trial, parent->x) > 0)
+        consider(guide, island, guide->trial, &best);
+    return conclude(guide, island, &best);
 }

@@ -6,7 +6,6 @@
 #include "base/sort.h"
 #include "pareto/tuned.h"
 
-#define MOST_HISTORY 1024
 #define MOST_NUMBERS (1 << 15)
 #define MOST_DIM 60
 #define MOST_OUTPUTS 128
@@ -23,12 +22,12 @@ double ph_squared_distance(const ph_box *box, const double *a, const double *b)
     return sum;
 }
 
-void ph_ring_configure(ph_history_ring *ring, const ph_context *context)
+void ph_ring_configure(ph_history_ring *ring, const ph_context *context, size_t most)
 {
     ring->context = context;
     ring->width = context->outputs + ph_constraint_count(context);
     ring->capacity = ph_max_size(
-        PH_BLOCK, ph_min_size(MOST_HISTORY, MOST_NUMBERS / (context->box.stride + ring->width)));
+        PH_BLOCK, ph_min_size(most, MOST_NUMBERS / (context->box.stride + ring->width)));
 }
 
 void ph_ring_describe(ph_history_ring *ring, ph_layout *layout)
@@ -41,11 +40,10 @@ void ph_ring_describe(ph_history_ring *ring, ph_layout *layout)
                            ring->count * ring->width);
 }
 
-void ph_ring_add(ph_history_ring *ring, const ph_batch *batch, size_t row)
+void ph_ring_add(ph_history_ring *ring, const ph_batch *batch, size_t row, const double *objectives)
 {
     const ph_context *context = ring->context;
     const size_t stride = context->box.stride, m = context->outputs, limits = ring->width - m;
-    const double *objectives = ph_batch_outputs(context, batch, row);
     double *to = ring->rows + ring->next * ring->width;
     memcpy(ring->x + ring->next * stride, batch->x + row * stride, stride * sizeof(double));
     for (size_t k = 0; k < m; k++)
@@ -56,20 +54,19 @@ void ph_ring_add(ph_history_ring *ring, const ph_batch *batch, size_t row)
     ring->next = (ring->next + 1) % ring->capacity;
 }
 
-void ph_model_configure(ph_model *model, const ph_history_ring *history)
+void ph_model_configure(ph_model *model, const ph_history_ring *largest)
 {
-    const size_t n = history->context->box.dim;
-    model->history = history;
-    if (n <= MOST_DIM && history->width <= MOST_OUTPUTS)
+    const size_t n = largest->context->box.dim;
+    if (n <= MOST_DIM && largest->width <= MOST_OUTPUTS)
         model->capacity = ph_stride(ph_min_size(
             MOST_POINTS,
             (size_t)(ph_pareto_tuned.model_base + ph_pareto_tuned.model_per_dim * (double)n)));
 }
 
-void ph_model_describe(ph_model *model, ph_layout *layout)
+void ph_model_describe(ph_model *model, const ph_history_ring *largest, ph_layout *layout)
 {
-    const size_t room = model->capacity, stride = model->history->context->box.stride;
-    const size_t all = model->history->capacity, width = model->history->width;
+    const size_t room = model->capacity, stride = largest->context->box.stride;
+    const size_t all = largest->capacity, width = largest->width;
     if (room == 0)
         return;
 #define SCRATCH(field, count)                                                                      \
@@ -207,9 +204,9 @@ static bool factor(ph_model *model, double nugget)
     return ph_cholesky(model->history->context->kernels, model->matrix, n, model->matrix);
 }
 
-bool ph_model_fit(ph_model *model, const double *centre)
+bool ph_model_fit(ph_model *model, const ph_history_ring *history, const double *centre)
 {
-    const ph_history_ring *history = model->history;
+    model->history = history;
     const ph_context *context = history->context;
     memcpy(model->centre, centre, context->box.stride * sizeof *centre);
     choose_points(model);

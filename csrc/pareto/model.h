@@ -22,9 +22,10 @@ typedef struct ph_history_ring {
     double *x, *rows;
 } ph_history_ring;
 
-void ph_ring_configure(ph_history_ring *ring, const ph_context *context);
+void ph_ring_configure(ph_history_ring *ring, const ph_context *context, size_t most);
 void ph_ring_describe(ph_history_ring *ring, ph_layout *layout);
-void ph_ring_add(ph_history_ring *ring, const ph_batch *batch, size_t row);
+void ph_ring_add(ph_history_ring *ring, const ph_batch *batch, size_t row,
+                 const double *objectives);
 
 /* All its memory is scratch. */
 typedef struct ph_model {
@@ -43,10 +44,10 @@ typedef struct ph_model {
     void *sort_scratch;
 } ph_model;
 
-void ph_model_configure(ph_model *model, const ph_history_ring *history);
-void ph_model_describe(ph_model *model, ph_layout *layout);
+void ph_model_configure(ph_model *model, const ph_history_ring *largest);
+void ph_model_describe(ph_model *model, const ph_history_ring *largest, ph_layout *layout);
 /* Returns false if there are too few points. */
-bool ph_model_fit(ph_model *model, const double *centre);
+bool ph_model_fit(ph_model *model, const ph_history_ring *history, const double *centre);
 /* Writes the objectives and the constraints. */
 void ph_model_predict(ph_model *model, const double *x, double *row);
 /* Whether the nearest point to x is one that failed. */

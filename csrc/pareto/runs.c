@@ -4,11 +4,9 @@
 #include "pareto/search.h"
 
 #define ROW_BITS 20
-#define PATIENCE_FOR_A_POINT                                                                       \
-    2000 /* evaluations, after which a point that is out counts as lost                            \
-          */
+#define PATIENCE_FOR_A_POINT 2000 /* evaluations, after which one that is out counts as lost */
 
-extern const ph_solver ph_solver_sqp, ph_solver_brent_step, ph_solver_cmaes, ph_solver_de;
+extern const ph_solver ph_solver_sqp, ph_solver_brent_step, ph_solver_cmaes;
 
 /* Each sets the subproblem and the allowance, and completes the plan. */
 typedef void (*starter)(ph_pareto *search, ph_run_slot *run, ph_plan *plan);
@@ -18,35 +16,33 @@ static double uniform(ph_pareto *search) { return ph_rng_uniform(&search->contex
 static const double *any_point(ph_pareto *search)
 {
     const ph_box *box = &search->context->box;
-    ph_rng_points(&search->context->rng, box, search->parent, 1);
+    ph_rng_points(&search->context->rng, box, search->mainland.parent, 1);
     for (size_t j = 0; j < box->dim; j++)
-        search->parent[j] = ph_box_snap(box, j, search->parent[j]);
-    return search->parent;
+        search->mainland.parent[j] = ph_box_snap(box, j, search->mainland.parent[j]);
+    return search->mainland.parent;
 }
 
 /* The member that suits the subproblem best. Its key goes into the plan. */
 static void start_at_best(ph_pareto *search, const ph_subproblem *aim, ph_plan *plan)
 {
-    const ph_front *front = &search->front;
+    const ph_front *front = &search->mainland.front;
     const ph_box *box = &search->context->box;
-    double values[PH_MAX_OBJECTIVES], least = INFINITY;
-    const double *x = ph_choose_parent(search).x;
-    for (size_t i = 0; i < front->count; i++) {
-        ph_front_read(front, i, values);
-        const double value = ph_subproblem_value(aim, front->objectives, values);
-        if (value < least)
-            plan->key = least = value, x = ph_front_row(front, i);
-    }
+    double least = INFINITY;
+    const size_t best = ph_best_for(&search->mainland, aim, &least);
+    const double *x =
+        best < front->count ? ph_front_row(front, best) : ph_choose_parent(&search->mainland).x;
+    plan->key = least;
     for (size_t j = 0; j < box->dim; j++)
-        search->parent[j] = ph_box_snap(box, j, x[j]);
-    plan->x = search->parent;
+        search->mainland.parent[j] = ph_box_snap(box, j, x[j]);
+    plan->x = search->mainland.parent;
 }
 
 /* Each end in turn, and then a compromise. */
 static void aim_in_turn(ph_pareto *search, ph_run_slot *run, size_t first)
 {
-    const size_t m = search->front.objectives, turn = (first + ph_to_count(run->runs)) % (m + 1);
-    ph_aim_at_end(search, turn, &run->sub.aim);
+    const size_t m = search->mainland.front.objectives,
+                 turn = (first + ph_to_count(run->runs)) % (m + 1);
+    ph_aim_at_end(&search->mainland, turn, &run->sub.aim);
     for (size_t k = 0; turn == m && k < m; k++)
         run->sub.aim.weights[k] = 0.2 + uniform(search);
 }
@@ -55,7 +51,7 @@ static void start_ends(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 {
     aim_in_turn(search, run, 0);
     start_at_best(search, &run->sub.aim, plan);
-    if (run->runs >= (double)search->front.objectives &&
+    if (run->runs >= (double)search->mainland.front.objectives &&
         uniform(search) < ph_pareto_tuned.ends_anywhere)
         plan->x = any_point(search);
     plan->key = NAN;
@@ -64,8 +60,8 @@ static void start_ends(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 
 static void start_gaps(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 {
-    const ph_parent parent = ph_choose_parent(search);
-    ph_aim_near(search, &parent, &run->sub.aim);
+    const ph_parent parent = ph_choose_parent(&search->mainland);
+    ph_aim_near(&search->mainland, &parent, &run->sub.aim);
     plan->x = parent.x;
     plan->curvature = PH_CURVATURE_KEPT;
     run->allowance = ph_pareto_tuned.gaps_cost * ((double)search->context->box.dim + 2);
@@ -73,7 +69,7 @@ static void start_gaps(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 
 static void start_coordinate(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 {
-    aim_in_turn(search, run, search->front.objectives);
+    aim_in_turn(search, run, search->mainland.front.objectives);
     start_at_best(search, &run->sub.aim, plan);
     plan->patience = ph_pareto_tuned.lines_patience;
     if (!(plan->key < INFINITY))
@@ -85,10 +81,10 @@ static void start_cmaes(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
 {
     const double n = (double)search->context->box.dim;
     if (uniform(search) < ph_pareto_tuned.cma_gap) {
-        const ph_parent parent = ph_choose_parent(search);
-        ph_aim_near(search, &parent, &run->sub.aim);
+        const ph_parent parent = ph_choose_parent(&search->mainland);
+        ph_aim_near(&search->mainland, &parent, &run->sub.aim);
     } else {
-        aim_in_turn(search, run, search->front.objectives);
+        aim_in_turn(search, run, search->mainland.front.objectives);
     }
     start_at_best(search, &run->sub.aim, plan);
     plan->key = NAN;
@@ -97,18 +93,6 @@ static void start_cmaes(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
     plan->size = (size_t)ph_clamp(ph_pareto_tuned.cma_size * sqrt(1 + run->runs), 8,
                                   (double)run->sub.capacity);
     run->allowance = plan->evaluations = ph_pareto_tuned.cma_cost * n * (double)plan->size;
-}
-
-static void start_de(ph_pareto *search, ph_run_slot *run, ph_plan *plan)
-{
-    const double n = (double)search->context->box.dim;
-    aim_in_turn(search, run, search->front.objectives);
-    plan->x = any_point(search);
-    plan->evaluations = ph_lesser(ph_pareto_tuned.de_cost * n * (1 + run->runs),
-                                  0.3 * ph_evaluations_to_plan(search->context));
-    plan->size = (size_t)ph_clamp(plan->evaluations / 40, 8, (double)run->sub.capacity);
-    plan->final_size = 4;
-    run->allowance = plan->evaluations;
 }
 
 static const struct {
@@ -120,7 +104,6 @@ static const struct {
     [PH_FROM_GAPS - PH_FIRST_RUN] = {&ph_solver_sqp, start_gaps, true},
     [PH_FROM_COORDINATE - PH_FIRST_RUN] = {&ph_solver_brent_step, start_coordinate, false},
     [PH_FROM_CMAES - PH_FIRST_RUN] = {&ph_solver_cmaes, start_cmaes, false},
-    [PH_FROM_DE - PH_FIRST_RUN] = {&ph_solver_de, start_de, false},
 };
 
 void ph_runs_configure(ph_pareto *search)
@@ -151,7 +134,7 @@ void ph_runs_describe(ph_pareto *search, ph_layout *layout)
 
 static bool is_stranded(const ph_pareto *search, const ph_run_slot *run)
 {
-    return search->told - run->lent_at > PATIENCE_FOR_A_POINT + search->capacity;
+    return search->mainland.told - run->lent_at > PATIENCE_FOR_A_POINT + search->capacity;
 }
 
 bool ph_run_has_a_point(const ph_pareto *search, ph_source source)
@@ -185,7 +168,7 @@ uint64_t ph_run_lend(ph_pareto *search, ph_source source, double *x)
         run->generation++;
     }
     memcpy(x, run->sub.rows.x + run->lent * box->stride, box->stride * sizeof *x);
-    run->lent_at = search->told;
+    run->lent_at = search->mainland.told;
     return (uint32_t)run->generation * (UINT64_C(1) << ROW_BITS) + run->lent++;
 }
 

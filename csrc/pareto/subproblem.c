@@ -14,6 +14,13 @@ void ph_describe_scales(ph_layout *layout, ph_scales *scales)
     ph_describe_inline_reals(layout, "scales.per_range", scales->per_range, PH_MAX_OBJECTIVES);
 }
 
+void ph_describe_subproblem(ph_layout *layout, ph_subproblem *aim)
+{
+    ph_describe_scales(layout, &aim->scales);
+    ph_describe_inline_reals(layout, "aim.weights", aim->weights, PH_MAX_OBJECTIVES);
+    ph_describe_inline_reals(layout, "aim.limits", aim->limits, PH_MAX_OBJECTIVES);
+}
+
 void ph_subsolver_configure(ph_subsolver *sub, const ph_solver *solver, const ph_context *outer,
                             const ph_box *box, bool has_limits)
 {
@@ -30,8 +37,7 @@ void ph_subsolver_configure(ph_subsolver *sub, const ph_solver *solver, const ph
     sub->problem = (ph_problem){.context = &sub->context,
                                 .archive = &sub->archive,
                                 .traits = &sub->traits,
-                                .least_size = PH_WORKER_GROUP,
-                                .uses_models = ph_pareto_tuned.cma_model};
+                                .least_size = PH_WORKER_GROUP};
     assert(solver->state_size <= sizeof sub->state);
     if (solver->state_size <= sizeof sub->state)
         sub->capacity = solver->configure(&sub->state, &sub->problem);
@@ -43,9 +49,7 @@ void ph_subsolver_describe(ph_subsolver *sub, ph_layout *layout)
     ph_batch *rows = &sub->rows;
     if (room == 0)
         return;
-    ph_describe_scales(layout, &sub->aim.scales);
-    ph_describe_inline_reals(layout, "aim.weights", sub->aim.weights, PH_MAX_OBJECTIVES);
-    ph_describe_inline_reals(layout, "aim.limits", sub->aim.limits, PH_MAX_OBJECTIVES);
+    ph_describe_subproblem(layout, &sub->aim);
     ph_describe_count(layout, "sub.count", &rows->count, 0, room);
     ph_describe_points(layout, "sub.x", &rows->x, &sub->context.box, room, rows->count);
     ph_describe_some_reals(layout, "sub.key", &rows->key, room, rows->count);
@@ -81,17 +85,11 @@ void ph_subsolver_ask(ph_subsolver *sub)
         ph_subsolver_score(sub, row, NULL, NULL);
 }
 
-static double scaled(const ph_subproblem *aim, size_t k, const double *objectives)
-{
-    const double y = (objectives[k] - aim->scales.ideal[k]) * aim->scales.per_range[k];
-    return ph_clamp(y, -LARGEST, LARGEST);
-}
-
 static double weighted_sum(const ph_subproblem *aim, size_t count, const double *objectives)
 {
     double sum = 0;
     for (size_t k = 0; k < count; k++)
-        sum += aim->weights[k] * scaled(aim, k, objectives);
+        sum += aim->weights[k] * ph_scaled(&aim->scales, k, objectives);
     return ph_clamp(sum, -LARGEST, LARGEST);
 }
 
@@ -100,7 +98,7 @@ double ph_subproblem_value(const ph_subproblem *aim, size_t count, const double 
     double value = weighted_sum(aim, count, objectives);
     for (size_t k = 0; k < count; k++)
         value += ph_pareto_tuned.limit_penalty *
-                 ph_greater(scaled(aim, k, objectives) - aim->limits[k], 0);
+                 ph_greater(ph_scaled(&aim->scales, k, objectives) - aim->limits[k], 0);
     return ph_clamp(value, -LARGEST, LARGEST);
 }
 
@@ -116,10 +114,10 @@ void ph_subsolver_score(ph_subsolver *sub, size_t row, const double *objectives,
     if (objectives)
         value = (limits ? weighted_sum : ph_subproblem_value)(&sub->aim, m, objectives);
     for (size_t k = 0; objectives && k < limits; k++)
-        out[k] =
-            sub->aim.limits[k] < INFINITY
-                ? ph_clamp(scaled(&sub->aim, k, objectives) - sub->aim.limits[k], -LARGEST, LARGEST)
-                : -1;
+        out[k] = sub->aim.limits[k] < INFINITY
+                     ? ph_clamp(ph_scaled(&sub->aim.scales, k, objectives) - sub->aim.limits[k],
+                                -LARGEST, LARGEST)
+                     : -1;
     const double excess = ph_lesser(ph_total_violation(&sub->context, out), LARGEST_VIOLATION);
     sub->rows.value[row] = value;
     sub->rows.key[row] = excess > 0 ? 2 * PH_KEY_INFEASIBLE + VIOLATION_SCALE * excess : value;

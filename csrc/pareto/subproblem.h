@@ -45,6 +45,12 @@ typedef struct ph_subsolver {
 } ph_subsolver;
 
 void ph_describe_scales(ph_layout *layout, ph_scales *scales);
+void ph_describe_subproblem(ph_layout *layout, ph_subproblem *aim);
+
+static inline double ph_scaled(const ph_scales *scales, size_t k, const double *objectives)
+{
+    return ph_clamp((objectives[k] - scales->ideal[k]) * scales->per_range[k], -1e100, 1e100);
+}
 
 void ph_subsolver_configure(ph_subsolver *sub, const ph_solver *solver, const ph_context *outer,
                             const ph_box *box, bool has_limits);

@@ -95,6 +95,12 @@ static inline bool ph_has_scores(const ph_batch *batch, size_t row)
     return batch->key[row] < PH_KEY_WORST && fabs(batch->value[row]) < 1e100;
 }
 
+/* Whether it broke a constraint that must be kept, so that it has constraints but no value. */
+static inline bool ph_is_barred(const ph_batch *batch, size_t row)
+{
+    return batch->key[row] < PH_KEY_WORST && batch->value[row] >= PH_KEY_WORST;
+}
+
 /* The largest generation that suits the problem. */
 size_t ph_problem_most_size(const ph_problem *problem);
 

@@ -94,6 +94,7 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_real(layout, "sqp.crossings", &sqp->crossings);
     ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
     ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
+    ph_describe_word(layout, "sqp.barred", &sqp->barred);
     ph_describe_word(layout, "sqp.trials", &sqp->trials);
     ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
     ph_describe_word(layout, "sqp.iterations", &sqp->iterations);
@@ -182,7 +183,8 @@ static void tell_gradient(ph_sqp *sqp, const ph_batch *batch)
     sqp->is_done = sqp->at.key >= PH_KEY_WORST;
     if (sqp->is_done || !is_whole)
         return;
-    if (sqp->iterations > 0 && !sqp->is_limited)
+    if (sqp->iterations > 0 && !sqp->is_limited &&
+        sqp->gains[sqp->iterations % PH_SQP_WINDOW] < 1e100)
         ph_sqp_learn_curvature(sqp);
     if (!(sqp->is_limited ? ph_sqp_find_limited_direction(sqp) : ph_sqp_find_direction(sqp)) ||
         !(sqp->slope < INFINITY)) {

@@ -58,7 +58,7 @@ typedef struct ph_sqp {
     double too_long; /* the shortest length that went past the least merit */
     ph_sqp_point found;
     double found_merit, found_length; /* the length is 0 until a trial is good enough */
-    uint64_t trials, all_trials, iterations;
+    uint64_t barred, trials, all_trials, iterations;
     double gains[PH_SQP_WINDOW];
     double least_value; /* of the run */
     double crossings;   /* steps that were forced over a kink, less a share for each true gain */
@@ -104,6 +104,8 @@ bool ph_sqp_factor_free_part(ph_sqp *sqp);
 /* Sets the direction, the multipliers, the penalties, the merit and its slope. */
 bool ph_sqp_find_direction(ph_sqp *sqp);
 double ph_sqp_merit(const ph_sqp *sqp, double value, const double *constraints);
+/* Bends the direction so that the trial `x` would meet the constraints, if it still goes down. */
+bool ph_sqp_bend_direction(ph_sqp *sqp, const double *x, const double *constraints);
 /* By how much this value of constraint i would miss its aim. */
 double ph_sqp_excess(const ph_sqp *sqp, size_t i, double constraint);
 /* The factor on the stiffness that gives the first step its length. */

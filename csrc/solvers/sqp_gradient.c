@@ -129,9 +129,10 @@ ph_sqp_point ph_sqp_side(const ph_sqp *sqp, const ph_batch *batch, size_t row)
 {
     if (row >= batch->count || batch->key[row] >= PH_KEY_WORST)
         return sqp->at;
+    const bool has_values = sqp->at.value < PH_KEY_WORST && !ph_is_barred(batch, row);
     return (ph_sqp_point){.x = batch->x + row * sqp->context->box.stride,
                           .constraints = batch->constraints + row * sqp->constraint_count,
-                          .value = batch->value[row]};
+                          .value = has_values ? batch->value[row] : sqp->at.value};
 }
 
 /* Writes the part's curvatures to `stiffness`. */

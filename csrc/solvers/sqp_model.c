@@ -12,6 +12,8 @@
  * for a linear problem. So it is kept within this many widths. */
 #define FURTHEST 300
 #define LEAST_SCALING 0.0078
+#define BARRIER_ROOM 2e-8 /* in widths */
+#define OVERSHOOT 0.1     /* of a breach, by which a correction goes past the barrier */
 
 static void lagrangian_gradient(const ph_sqp *sqp, double *out)
 {
@@ -95,7 +97,14 @@ static void aim_of(const ph_sqp *sqp, size_t i, double *least, double *most)
     for (size_t j = 0; j < box->dim && !sqp->is_limited; j++)
         size +=
             fabs(sqp->jacobian[i * box->stride + j]) * (fabs(sqp->at.x[j]) / box->width[j] + 1e-6);
-    const double margin = 1e-12 * size + 2 * sqp->traits->constraint_errors[i];
+    /* Behind a barrier there must be room for the differences too. */
+    double steepest = 0;
+    for (size_t j = 0; j < box->dim && sqp->traits->has_barrier && !sqp->is_limited; j++)
+        steepest = ph_greater(fabs(sqp->jacobian[i * box->stride + j]) *
+                                  fmax(fabs(sqp->at.x[j]) / box->width[j], 1),
+                              steepest);
+    const double margin = steepest * fmax(BARRIER_ROOM, sqp->traits->difference_step * 0.1) +
+                          1e-12 * size + 2 * sqp->traits->constraint_errors[i];
     *most = i < context->inequalities ? -margin : fmax(0, 0.99 * context->tolerance - margin);
     *least = i < context->inequalities ? -INFINITY : -*most;
 }
@@ -206,5 +215,41 @@ bool ph_sqp_find_direction(ph_sqp *sqp)
     }
     sqp->merit = ph_sqp_merit(sqp, sqp->at.value, sqp->at.constraints);
     lagrangian_gradient(sqp, sqp->last_gradient);
+    return true;
+}
+
+/* A second-order correction: Fletcher (1982), in Numerical Analysis, Springer, 85-114. */
+bool ph_sqp_bend_direction(ph_sqp *sqp, const double *x, const double *constraints)
+{
+    const ph_box *box = &sqp->context->box;
+    const size_t n = box->dim;
+    ph_qp *qp = &sqp->qp;
+    if (sqp->is_limited || !ph_sqp_factor_free_part(sqp))
+        return false;
+    qp->kernels = sqp->context->kernels;
+    for (size_t j = 0; j < n; j++) {
+        qp->lower[j] = (box->lower[j] - x[j]) / box->width[j];
+        qp->upper[j] = (box->upper[j] - x[j]) / box->width[j];
+    }
+    for (size_t i = 0; i < sqp->constraint_count; i++) {
+        const bool is_inequality = i < sqp->context->inequalities;
+        const double past = constraints[i] + OVERSHOOT * ph_greater(constraints[i], 0);
+        double least, most;
+        aim_of(sqp, i, &least, &most);
+        qp->lower[n + i] = is_inequality ? least : 0;
+        qp->upper[n + i] = is_inequality ? most - past : 0;
+    }
+    double *bent = memset(sqp->change, 0, box->stride * sizeof *bent);
+    if (!ph_qp_solve(qp, sqp->factor, bent, sqp->jacobian))
+        return false;
+    for (size_t j = 0; j < n; j++)
+        bent[j] = box->is_integer[j] ? 0 : sqp->direction[j] + qp->step[j] / sqp->length;
+    const ph_linear_kernels *linear = sqp->context->kernels->linear;
+    const double slope =
+        sqp->slope + linear->dot(sqp->gradient, qp->step, box->stride) / sqp->length;
+    if (!(slope < 0.3 * sqp->slope))
+        return false;
+    memcpy(sqp->direction, bent, box->stride * sizeof *bent);
+    sqp->slope = slope;
     return true;
 }

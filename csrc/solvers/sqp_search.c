@@ -10,6 +10,7 @@
 #define REFINE 0.24     /* a trial is cheap beside a gradient, so lengths this far off are mended */
 #define MOST_TRIALS 7.5
 #define KINK_TRIALS 12.0
+#define MOST_BARRED 40 /* trials that cost no evaluation */
 
 /* When no trial goes down, the point is on a kink, and a short step up is taken. */
 #define CROSS_AFTER 1.8  /* steps of the run */
@@ -29,7 +30,7 @@ void ph_sqp_begin_search(ph_sqp *sqp)
     sqp->too_long = INFINITY;
     sqp->found_length = 0;
     sqp->found_merit = sqp->merit;
-    sqp->trials = 0;
+    sqp->trials = sqp->barred = 0;
 }
 
 /* The minimum of the parabola through the start, with its slope, and the last trial. */
@@ -87,6 +88,15 @@ static bool may_cross(const ph_sqp *sqp, double merit)
 
 ph_sqp_verdict ph_sqp_judge_trial(ph_sqp *sqp, const ph_batch *batch)
 {
+    if (ph_is_barred(batch, 0) && sqp->at.value >= PH_KEY_WORST && batch->key[0] < sqp->at.key) {
+        keep_trial(sqp, batch, sqp->merit);
+        return PH_STEP_FOUND;
+    }
+    if (ph_is_barred(batch, 0) && sqp->found_length == 0 && ++sqp->barred < MOST_BARRED) {
+        const bool bends =
+            sqp->barred % 4 && ph_sqp_bend_direction(sqp, batch->x, batch->constraints);
+        return try_length(sqp, bends ? sqp->length : sqp->length / 2);
+    }
     const double merit = ph_sqp_merit(sqp, batch->value[0], batch->constraints);
     const double length = sqp->length, ideal = parabola_length(sqp, merit);
     const bool is_kept = is_good(sqp, batch->key[0], merit);

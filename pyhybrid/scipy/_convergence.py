@@ -17,7 +17,7 @@ _MOST_DECADES = 16  # that a double can resolve
 _RUGGED_DECADES = 4  # past these, a finer tolerance says nothing about other basins
 # By the most hills on one line. A curved valley has one.
 _PATIENCE_FACTORS = (1, 2, 12)
-_CONSTRAINED_FACTOR = 2  # progress along a limit is slow where no value is known beyond it
+_CONSTRAINED_FACTOR = 5  # progress along a limit is slow where no value is known beyond it
 
 
 def _count_hills(energies: Floats) -> int:

@@ -29,6 +29,7 @@ _STRATEGIES = [
     for base in ("best1", "best2", "rand1", "rand2", "randtobest1", "currenttobest1")
     for crossover in ("bin", "exp")
 ]
+_USUAL_MAXITER = 1000
 _USUAL_BATCH = 8  # the number of workers that `auto` keeps busy by itself
 _MOST_BATCH = 100_000
 _MOST_NUMBERS = 2**27  # in the first population
@@ -197,7 +198,7 @@ def differential_evolution(
     args = () if args is None else tuple(args)
     _check_strategy(strategy)
     space = _read_space(bounds, integrality)
-    maxiter = 1000 if maxiter is None else checks.whole_number("maxiter", maxiter, 0)
+    maxiter = _USUAL_MAXITER if maxiter is None else checks.whole_number("maxiter", maxiter, 0)
     tolerances = checks.real_number("tol", tol), checks.real_number("atol", atol)
     call_back = None if callback is None else adapt_callback(callback, "convergence")
     number = read_seed(rng, seed)
@@ -205,7 +206,8 @@ def differential_evolution(
     population = _first_population(init, popsize, space, generator)
     if x0 is not None:
         population[0] = _read_x0(x0, space)
-    budget = min((maxiter + 1) * len(population), checks.MAX_COUNT)
+    # As in SciPy, a lower maxiter only cuts the same run short.
+    budget = min((max(maxiter, _USUAL_MAXITER) + 1) * len(population), checks.MAX_COUNT)
 
     def report(nit: int, progress: float) -> bool:
         if disp:

@@ -17,6 +17,7 @@ from pyhybrid._objective.constraints import Constraint, Constraints, read_constr
 from pyhybrid.scipy._objective import Objective
 
 _EQUALITY_TOL = 1e-6
+_POLISH_MARGIN = 1e-12  # so that the answer is feasible however its constraints are rounded
 _SLSQP = {"method": "SLSQP", "jac": "3-point", "options": {"ftol": 1e-14, "maxiter": 200}}
 
 
@@ -43,6 +44,16 @@ def _sized_constraints(given: object, x: Floats, vectorized: bool) -> Constraint
             part.fun = partial(_in_columns, part.fun)
         part.size = part.values(part.fun(x.copy(), *part.args)).size
     return Constraints(parts) if parts else None
+
+
+def _for_polish(part: Constraint, margin: float) -> NonlinearConstraint:
+    """The constraint, with its inequalities tightened by a share of their limits."""
+    lower, upper = np.asarray(part.lower, float), np.asarray(part.upper, float)
+    size = np.fmax(*(abs(np.nan_to_num(it, posinf=0, neginf=0)) for it in (lower, upper)))
+    room = np.fmin(margin * (1 + size), (upper - lower) / 2)
+    return NonlinearConstraint(
+        lambda x: part.values(part.fun(x, *part.args)), lower + room, upper - room
+    )
 
 
 class Search:
@@ -140,7 +151,7 @@ class Search:
 
     def _step_inside(self, end: Floats, inside: Floats) -> None:
         """A local method ends a little outside the limits. Score a feasible point close by."""
-        shares = np.append(0, np.geomspace(1e-15, 1e-2, 27))[:, np.newaxis]
+        shares = np.append(0, np.geomspace(1e-15, 0.5, 27))[:, np.newaxis]
         line = self.space.nearest(end + shares * (inside - end))
         first = np.flatnonzero(self._judge(line)[2])[:1]
         if first.any():
@@ -160,6 +171,8 @@ class Search:
         # A local method steps across the limits, in SciPy's polish too, unless that is forbidden.
         spares = any(part.keep_feasible is not None for part in parts)
 
+        # SLSQP's tolerance is absolute, and it ends outside the limits if that is out of reach.
+        size = max(abs(best.fun), 1) if parts and not is_users else 1
         gains: dict[bytes, float] = {}
 
         def value_at(x: Floats) -> float:
@@ -169,7 +182,7 @@ class Search:
             (value,), (energy,) = self.score(point[np.newaxis], spares)
             if is_users and energy < best.fun:
                 gains[point.tobytes()] = energy
-            return float(value)
+            return float(value) / size
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=r"scipy\.")
@@ -178,9 +191,7 @@ class Search:
                 best.x,
                 bounds=Bounds(*np.where(is_integer, best.x, self.space.box.T)),
                 constraints=[
-                    NonlinearConstraint(
-                        lambda x, p=p: p.values(p.fun(x, *p.args)), p.lower, p.upper
-                    )
+                    _for_polish(p, 0 if is_users else _POLISH_MARGIN)
                     for p in parts
                     if np.isfinite([p.lower, p.upper]).any()
                 ],
@@ -193,7 +204,7 @@ class Search:
         end = np.asarray(polished.x, float)
         if parts and np.isfinite(end).all():
             self._step_inside(end, best.x)
-        fields = {"jac": polished.jac} if "jac" in polished else {}
+        fields = {"jac": polished.jac * size} if "jac" in polished else {}
         if end.tobytes() in gains:  # as in SciPy, the user's method has the last word
             return fields | {"x": end, "fun": gains[end.tobytes()]}
         return fields if np.allclose(end, self.optimizer.result.x) else {}

@@ -84,3 +84,14 @@ def test_a_checkpoint_resumes(tmp_path):
         pyhybrid.minimize(fun, BOX, checkpoint=tmp_path / "run", **settings)
     resumed = pyhybrid.minimize(guarded, BOX, checkpoint=tmp_path / "run", **settings)
     assert list(resumed.history) == list(pyhybrid.minimize(guarded, BOX, **settings).history)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_descent_follows_a_curved_barrier(seed):
+    slope = np.arange(1.0, 9)
+    ball = NonlinearConstraint(lambda x: x @ x, -np.inf, 4, keep_feasible=True)
+    target = -2 * np.linalg.norm(slope) + 1e-5
+    result = pyhybrid.minimize(
+        slope.dot, [(-3, 5)] * 8, constraints=ball, target=target, max_evals=5000, seed=seed
+    )
+    assert result.nfev < 500
