@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import fit_problems
 import numpy as np
 from numpy.typing import NDArray
 from textbook_functions import PROBLEMS
@@ -159,6 +160,27 @@ def enzyme(instance: int) -> list[Problem]:
     ]
 
 
+def start(instance: int) -> list[Problem]:
+    """Sums of squares from a start point, with no bounds: More and Wild (2009), SIAM J. Optim. 20."""
+
+    def problem(fit: fit_problems.Problem) -> Problem:
+        open_box, budget = (
+            np.tile([-np.inf, np.inf], (len(fit.start), 1)),
+            100 * (len(fit.start) + 1),
+        )
+        return Problem(
+            fit.name,
+            fit.excess,
+            lambda x: fit.excess(x) + fit.least,
+            open_box,
+            budget,
+            fit.targets,
+            {"x0": fit.start},
+        )
+
+    return [*map(problem, fit_problems.collection("more-wild", 12, instance))]
+
+
 SUITES: dict[str, Callable[[int], list[Problem]]] = {
     "exact": bbob(exact),
     "digits": bbob(printed),
@@ -175,4 +197,5 @@ SUITES: dict[str, Callable[[int], list[Problem]]] = {
     "textbook": textbook,
     "mixed": mixed,
     "enzyme": enzyme,
+    "start": start,
 }

@@ -37,13 +37,17 @@ def _decades(first: int, last: int) -> Floats:
 
 
 def collection(name: str, most_dim: int, seed: int) -> Iterator[Problem]:
-    """Moré and Wild's (2009) or Cartis and Roberts's (2019) problems, as optimagic has them."""
+    """Moré and Wild's (2009) or Cartis and Roberts's (2019) problems, as optimagic has them.
+
+    Seeds above 100 are for tuning, and move each start by about a tenth.
+    """
     from optimagic.benchmarking.cartis_roberts import CARTIS_ROBERTS_PROBLEMS
     from optimagic.benchmarking.more_wild import MORE_WILD_PROBLEMS
 
     entries: dict[str, Any] = MORE_WILD_PROBLEMS if name == "more-wild" else CARTIS_ROBERTS_PROBLEMS
     for key, entry in entries.items():
         start, least = np.array(entry["start_x"], float), entry["solution_criterion"]
+        start *= np.random.default_rng(seed).lognormal(0, 0.1 * (seed > 100), len(start))
         if len(start) <= most_dim and least is not None:
             targets = (np.sum(entry["fun"](start) ** 2) - least) * _decades(-1, -9)
             yield Problem(key, entry["fun"], start, least, targets, 20 * (len(start) + 1))

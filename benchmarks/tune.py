@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import field
 import field_problems
+import fits
 import fronts
 import fronts_problems
 import numpy as np
@@ -28,7 +29,8 @@ import pyhybrid.capi
 
 CSRC = Path(__file__).parents[1] / "csrc"
 TABLES = {"ph_tuned": "base/tuned.h", "ph_pareto_tuned": "pareto/tuned.h"}
-SUITES = [*field_problems.SUITES, *fronts_problems.SUITES]
+FITS = {name: it for name, it in fits.suites(Path()).items() if "nist" not in name}
+SUITES = [*field_problems.SUITES, *fronts_problems.SUITES, *FITS]
 FIRST_INSTANCE = 101
 LAST_INSTANCE = {"mixed": 15, "biobj": 15, "brief": 15}  # COCO has no more, so 6 to 15 go round
 Setting = dict[str, float]
@@ -79,9 +81,17 @@ def score(job: tuple[Setting, str, int]) -> float:
     if suite in fronts_problems.SUITES:
         problems = enumerate(fronts_problems.SUITES[suite](instance))
         return np.mean([fronts.score(fronts.run_pareto, it, 1000 * draw + k) for k, it in problems])
+    if suite in FITS:
+        ends = [(it, fits.with_pyhybrid(it, draw).x) for it in FITS[suite](instance)]
+        return np.mean([np.mean(it.excess(x) <= it.targets) for it, x in ends])
     problems = enumerate(field_problems.SUITES[suite](instance))
     gaps = [(it, it.gap(field.answer_of("auto", it, 1000 * draw + k))) for k, it in problems]
     return np.mean([np.mean(gap <= it.targets) for it, gap in gaps])
+
+
+@cache
+def pool() -> "multiprocessing.pool.Pool":
+    return multiprocessing.Pool()
 
 
 def scores(settings: Sequence[Setting], args: argparse.Namespace, lap: int = 0) -> np.ndarray:
@@ -89,8 +99,7 @@ def scores(settings: Sequence[Setting], args: argparse.Namespace, lap: int = 0) 
     first = FIRST_INSTANCE + lap * args.instances
     draws = range(first, first + args.instances)
     jobs = [(it, suite, draw) for it in settings for suite in args.suites for draw in draws]
-    with multiprocessing.Pool() as pool:
-        return np.reshape(pool.map(score, jobs, 1), (len(settings), len(args.suites), -1))
+    return np.reshape(pool().map(score, jobs, 1), (len(settings), len(args.suites), -1))
 
 
 def compare(settings: Sequence[Setting], args: argparse.Namespace) -> None:

@@ -68,9 +68,7 @@ static bool can_build_on_best(const ph_scheduler *scheduler)
 static void plan_wide(ph_scheduler *scheduler, ph_plan *plan)
 {
     const double growth = ph_pow(ph_tuned.wide_growth, scheduler->accounts[PH_START_WIDE].runs);
-    const double size =
-        (scheduler->traits.is_noisy ? ph_tuned.noise_size : ph_tuned.wide_first_size) * growth *
-        (double)scheduler->least_size;
+    const double size = ph_tuned.wide_first_size * growth * (double)scheduler->least_size;
     plan->size = (size_t)ph_clamp(size, 0, 1e9);
     plan->evaluations *= ph_tuned.wide_allowance;
     plan->radius = scheduler->traits.is_noisy ? ph_tuned.noise_radius : ph_tuned.wide_radius;
@@ -133,8 +131,7 @@ static double narrow_weight(const ph_scheduler *scheduler)
 
 static double nearby_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.nearby_weight * if_whole(scheduler, ph_tuned.integer_nearby) *
-           small_population_factor(scheduler);
+    return ph_tuned.nearby_weight * small_population_factor(scheduler);
 }
 
 static double narrow_cost(const ph_scheduler *scheduler, ph_rule_id id)
@@ -159,7 +156,7 @@ static double de_cost(const ph_scheduler *scheduler, ph_rule_id id)
     const double left = ph_evaluations_to_plan(scheduler->context);
     const double first =
         (id == PH_START_EVOLVE ? ph_tuned.evolve_first_cost : ph_tuned.segments_first_cost) *
-        ph_dimension(scheduler) * if_whole(scheduler, ph_tuned.integer_de_cost);
+        ph_dimension(scheduler);
     const double wanted = fmax(first, ph_tuned.de_growth * account->last_cost);
     const double total = left + (double)scheduler->context->evaluations;
     const double due = fmax(ph_share_of(scheduler, id) * total - account->spent, first);
@@ -234,8 +231,8 @@ static double descend_weight(const ph_scheduler *scheduler)
 /* Hops do well where descents do. */
 static double hop_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.hop_weight * if_whole(scheduler, ph_tuned.integer_hop) *
-           descent_factor(scheduler) * ph_pow(ph_rank_factor(scheduler, PH_START_DESCEND), 0.7);
+    return ph_tuned.hop_weight * descent_factor(scheduler) *
+           ph_pow(ph_rank_factor(scheduler, PH_START_DESCEND), 0.7);
 }
 
 /* ---- The precision ---- */

@@ -16,25 +16,23 @@
     X(hop_weight,           1.5,    0.2,   10) \
     X(lines_weight,         0.25,   0.05,  2) \
     X(separable_weight,     5.3,    1,     50) \
-    X(lattice_weight,       0.72,   0.1,   10) \
+    X(lattice_weight,       3.5,    0.3,   20) \
     X(rough_descent,        0.24,   0.02,  1) \
     X(rough_local,          2.4,    1,     10) \
-    X(noisy_wide,           30,     1,     100) \
-    X(noisy_local,          0.23,   0.01,  1) \
-    X(integer_de,           4,      0.3,   30) \
-    X(integer_wide,         0.3,    0.03,  10) \
-    X(integer_narrow,       1,      0.03,  10) \
-    X(integer_nearby,       1,      0.03,  10) \
-    X(integer_descent,      1,      0.03,  10) \
-    X(integer_hop,          0.5,    0.03,  10) \
-    X(integer_segments,     0.7,    0.03,  10) \
+    X(noisy_wide,           70,     10,    500) \
+    X(noisy_local,          0.1,    0.01,  1) \
+    X(integer_de,           20,     2,     100) \
+    X(integer_wide,         0.2,    0.03,  10) \
+    X(integer_narrow,       0.4,    0.03,  10) \
+    X(integer_descent,      0.16,   0.03,  10) \
+    X(integer_segments,     0.08,   0.01,  1) \
     X(constrained_de,       2.0,    0.5,   10) \
     X(constrained_cmaes,    0.4,    0.05,  2) \
     X(decades_descent,      20,     1,     50) \
     X(log_favoured,         0.95,   0.5,   1)     /* the chance of a log scale, if that led to */ \
     X(log_doubted,          0.8,    0.1,   0.95)  /* the best point, and if it did not */ \
     X(log_margin,           0.55,   0.1,   0.7)   /* of the decades: what starts leave out */ \
-    X(integer_moves,        0.4,   0.02,  1.5)   /* that CMA-ES keeps making in each point */ \
+    X(integer_moves,        0.09,   0.02,  1.5)   /* that CMA-ES keeps making in each point */ \
     X(first_rank,           2.4,    1,     10)    /* for the global start with the best value */ \
     X(rank_fall,            0.64,   0.3,   1)     /* for each one that is better */ \
     X(credit_boost,         3.3,    0.5,   20)    /* added at full credit */ \
@@ -72,8 +70,7 @@
     /* Starts of DE. */ \
     X(evolve_first_cost,    600,    100,   2000) \
     X(segments_first_cost,  860,    100,   2000) \
-    X(integer_de_cost,      0.5,    0.05,  2)     /* factors on these, with whole numbers */ \
-    X(integer_generations,  0.4,    0.05,  2) \
+    X(integer_generations,  0.11,   0.02,  1) \
     X(de_growth,            7.1,    2,     15)    /* of the cost, from one run to the next */ \
     X(evolve_generations,   300,    50,    1000)  /* that the cost buys at first, in 10-D */ \
     X(segments_generations, 59,     10,    200)   /* for each dimension */ \
@@ -119,15 +116,14 @@
     X(fit_doubt,            4,      1,     10) \
     X(fit_weight,           40,     2,     200) \
     /* Random noise. */ \
-    X(noise_radius,         0.12,   0.03,  0.35) \
-    X(noise_share,          0.25,   0.05,  1)     /* of a population's variance, at the most */ \
-    X(noise_widening,       0.15,   0.02,  0.5)   /* the power of its excess that widens steps */ \
-    X(noise_wander,         4,      1,     30)    /* of the mean about its average, in steps */ \
-    X(noise_recency,        2,      1,     8)     /* how much later means outweigh earlier ones */ \
-    X(noise_progress,       0.7,    0.1,   3)     /* in deviations: what counts as a gain, */ \
+    X(noise_radius,         0.05,   0.02,  0.35) \
+    X(noise_share,          0.2,    0.05,  1)     /* of a population's variance, at the most */ \
+    X(noise_widening,       0.16,   0.02,  0.5)   /* the power of its excess that widens steps */ \
+    X(noise_wander,         12,     1,     30)    /* of the mean about its average, in steps */ \
+    X(noise_recency,        1.5,    1,     8)     /* how much later means outweigh earlier ones */ \
+    X(noise_progress,       2.2,    0.3,   5)     /* in deviations: what counts as a gain, */ \
     X(noise_rival,          5,      1,     10)    /* and as being beaten */ \
-    X(noise_patience,       300,    30,    3000)  /* the cost after which a run has settled */ \
-    X(noise_size,           4,      2,     12) \
+    X(noise_patience,       1700,   100,   10000) /* the cost after which a run has settled */ \
     /* The opening. */ \
     X(trust_budget,         300,    20,    500)   /* the largest budget that each model serves */ \
     X(bayes_budget,         100,    20,    100) \
