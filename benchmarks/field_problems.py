@@ -161,7 +161,7 @@ def enzyme(instance: int) -> list[Problem]:
 
 
 def start(instance: int) -> list[Problem]:
-    """Sums of squares from a start point, with no bounds: More and Wild (2009), SIAM J. Optim. 20."""
+    """Sums of squares from a start point, with no bounds: More and Wild (2009)."""
 
     def problem(fit: fit_problems.Problem) -> Problem:
         open_box, budget = (

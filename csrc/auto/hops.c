@@ -24,7 +24,8 @@ static void hop_by_difference(ph_scheduler *scheduler, double *x)
     const size_t from = ph_rng_below(rng, optima->count),
                  to = ph_rng_other(rng, optima->count, from);
     for (size_t j = 0; j < scheduler->context->box.dim; j++)
-        x[j] += ph_elite_point(optima, to)[j] - ph_elite_point(optima, from)[j];
+        if (!scheduler->context->box.is_choice[j])
+            x[j] += ph_elite_point(optima, to)[j] - ph_elite_point(optima, from)[j];
 }
 
 /* Good optima often surround a better one. */
@@ -33,7 +34,7 @@ static void hop_to_mean(ph_scheduler *scheduler, double *x)
     const double *a = any_optimum(scheduler), *b = any_optimum(scheduler),
                  *c = any_optimum(scheduler);
     for (size_t j = 0; j < scheduler->context->box.dim; j++)
-        x[j] = (x[j] + a[j] + b[j] + c[j]) / 4;
+        x[j] = scheduler->context->box.is_choice[j] ? a[j] : (x[j] + a[j] + b[j] + c[j]) / 4;
 }
 
 /* Neighbouring variables often describe one part, such as an atom or a peak. It is placed anew. */
@@ -73,6 +74,10 @@ static void hop_scattered(ph_scheduler *scheduler, double *x)
     for (size_t j = 0; j < box->dim; j++) {
         if (j != forced && ph_rng_uniform(rng) >= share)
             continue;
+        if (box->is_choice[j]) {
+            x[j] = ph_other_option(box, j, x[j], ph_rng_uniform(rng));
+            continue;
+        }
         double move = 2 * reach * box->width[j] * (2 * ph_rng_uniform(rng) - 1);
         if (box->is_integer[j])
             move = copysign(ceil(fabs(move) * ph_rng_uniform(rng)), move);

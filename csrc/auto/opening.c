@@ -37,7 +37,8 @@ static const double *mean_of_best(ph_scheduler *scheduler)
         double mean = 0;
         for (size_t rank = 0; rank < count; rank++)
             mean += (double)(count - rank) / total * ph_elite_point(best, rank)[j];
-        scheduler->work[j] = ph_box_clamp(box, j, mean);
+        scheduler->work[j] =
+            box->is_choice[j] ? ph_elite_point(best, 0)[j] : ph_box_clamp(box, j, mean);
     }
     return scheduler->work;
 }

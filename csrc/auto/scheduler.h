@@ -69,6 +69,7 @@ typedef enum {
     PH_START_FIT,
     PH_START_TRUST,
     PH_START_BAYES,
+    PH_START_CHOICES,
     PH_NAMED_RULES,
     PH_MOST_RULES = PH_NAMED_RULES + PH_SOLVER_COUNT,
     PH_NO_RULE = PH_MOST_RULES
@@ -188,6 +189,7 @@ struct ph_scheduler {
     double workers;        /* about how many single points are out at once */
     double hop_reach;      /* in widths: about the distance to the next optimum */
     bool is_shaped_hop;    /* the last hop went by `hop_reach` */
+    double choices_record; /* the record when the options were last tried */
     double lattice_record; /* the record that the lattice search last began from */
     double *point, *work;  /* scratch: the point of a start, and a row for any use */
     double *screened_keys, *screened_values; /* scratch, for a batch */

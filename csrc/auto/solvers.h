@@ -18,6 +18,7 @@
     X(PH_GAUSS_NEWTON, ph_solver_gauss_newton, "gauss_newton", 1, "Use Gauss-Newton steps on residuals.") \
     X(PH_TRUST, ph_solver_trust_region, "trust_region", 1, "Use the trust-region search.") \
     X(PH_BAYES, ph_solver_bayes, "bayes", 1, "Use Bayesian optimization on small budgets.") \
+    X(PH_CHOICES, ph_solver_choices, "choices", 1, "Try the other options of unordered choices.") \
     /* The end of the table. */
 
 /* Random points come first, and cannot be switched off. */

@@ -45,9 +45,9 @@ static double average_optima(const ph_scheduler *scheduler, double *x)
             mean += ph_elite_point(optima, k)[j] / (double)count;
         for (size_t k = 0; k < count; k++) {
             const double distance = (ph_elite_point(optima, k)[j] - mean) / box->width[j];
-            squares += distance * distance;
+            squares += box->is_choice[j] ? 0 : distance * distance;
         }
-        x[j] = ph_box_clamp(box, j, mean);
+        x[j] = box->is_choice[j] ? ph_elite_point(optima, 0)[j] : ph_box_clamp(box, j, mean);
     }
     return sqrt(squares / (double)(count * box->dim));
 }
@@ -57,7 +57,9 @@ static void keep_off_faces(ph_scheduler *scheduler, double share)
 {
     const ph_box *box = &scheduler->context->box;
     for (size_t j = 0; j < box->dim; j++)
-        scheduler->point[j] += share * (box->lower[j] + box->width[j] / 2 - scheduler->point[j]);
+        if (!box->is_choice[j])
+            scheduler->point[j] +=
+                share * (box->lower[j] + box->width[j] / 2 - scheduler->point[j]);
 }
 
 static bool can_build_on_best(const ph_scheduler *scheduler)
@@ -285,7 +287,8 @@ static void plan_lattice(ph_scheduler *scheduler, ph_plan *plan)
     const bool is_new = ph_record(scheduler) < scheduler->lattice_record;
     const double reach = is_new ? 0 : ph_rng_decades(rng, 0.5, 1);
     for (size_t j = 0; j < box->dim; j++) {
-        const double move = reach * box->width[j] * (2 * ph_rng_uniform(rng) - 1);
+        const double move =
+            box->is_choice[j] ? 0 : reach * box->width[j] * (2 * ph_rng_uniform(rng) - 1);
         scheduler->point[j] = ph_box_clamp(box, j, plan->x[j] + move);
     }
     plan->x = scheduler->point;
@@ -295,6 +298,12 @@ static void plan_lattice(ph_scheduler *scheduler, ph_plan *plan)
 static double lattice_weight(const ph_scheduler *scheduler)
 {
     return ph_tuned.lattice_weight * if_noisy(scheduler, ph_tuned.noisy_local);
+}
+
+static void learn_from_choices(ph_scheduler *scheduler, const ph_slot *slot)
+{
+    scheduler->choices_record = ph_record(scheduler);
+    scheduler->polish.is_urgent |= ph_set_a_record(scheduler, slot);
 }
 
 /* ---- The table ---- */
@@ -345,6 +354,8 @@ static const ph_rule rules[PH_NAMED_RULES] = {
     /* The two models that take turns in the opening. */
     [PH_START_TRUST] = {.solver = PH_TRUST, .plan = ph_plan_trust_region, .is_descent = true},
     [PH_START_BAYES] = {.solver = PH_BAYES, .is_global = true},
+    /* The other options of each choice, at the best point. */
+    [PH_START_CHOICES] = {.solver = PH_CHOICES, .learn = learn_from_choices, .is_short = true},
 };
 /* clang-format on */
 
@@ -372,7 +383,7 @@ static bool takes_logarithms(ph_scheduler *scheduler, ph_rule_id id)
 {
     const ph_solver_id solver = scheduler->rules[id].solver;
     if (!scheduler->traits.has_decades || solver == PH_SAMPLE || solver == PH_GAUSS_NEWTON ||
-        solver == PH_PRECISION || solver == PH_LATTICE)
+        solver == PH_PRECISION || solver == PH_LATTICE || solver == PH_CHOICES)
         return false;
     if (id == PH_START_TRUST || id == PH_START_BAYES)
         return true;

@@ -45,6 +45,15 @@ static bool is_polish_due(const ph_scheduler *scheduler)
     return !scheduler->traits.is_noisy && (has_waited || is_last_chance);
 }
 
+static bool are_choices_due(const ph_scheduler *scheduler)
+{
+    const double record = ph_record(scheduler), before = scheduler->choices_record;
+    const ph_account *account = &scheduler->accounts[PH_START_CHOICES];
+    return ph_can_start(scheduler, PH_START_CHOICES) &&
+           ph_is_clearly_better(scheduler, record, before) &&
+           account->spent <= ph_tuned.choices_share * (double)scheduler->context->evaluations;
+}
+
 static bool is_calibration_due(const ph_scheduler *scheduler)
 {
     const size_t queued = scheduler->queue.rule;
@@ -87,6 +96,8 @@ static ph_slot *find_urgent(ph_scheduler *scheduler)
     }
     if (is_calibration_due(scheduler))
         return ph_give_turn(scheduler, PH_START_PRECISION, NULL);
+    if (are_choices_due(scheduler) && scheduler->queue.rule != PH_START_SAMPLE)
+        return ph_give_turn(scheduler, PH_START_CHOICES, NULL);
     const bool polishes = is_polish_due(scheduler);
     const bool comes_first =
         polishes && scheduler->polish.is_urgent && scheduler->queue.rule != PH_START_SAMPLE;

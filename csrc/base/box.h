@@ -61,6 +61,13 @@ static inline double ph_box_snap(const ph_box *box, size_t j, double x)
                               : ph_box_clamp(box, j, x);
 }
 
+/* For a choice: any option but `x`, by a `share` from 0 to 1. */
+static inline double ph_other_option(const ph_box *box, size_t j, double x, double share)
+{
+    const double option = ph_box_snap(box, j, box->lower[j] + share * (box->width[j] - 1));
+    return ph_box_snap(box, j, option + (option >= ph_box_snap(box, j, x)));
+}
+
 static inline bool ph_box_is_binary(const ph_box *box, size_t j)
 {
     return box->is_integer[j] && box->width[j] < 3;

@@ -49,6 +49,7 @@
     X(last_polish,          3.5,    1,     10)    /* its cost times this is kept for the end */ \
     X(runners_up,           2,      0,     8)     /* optima beside the best that descents finish */ \
     X(sure_hits,            4,      2,     10)    /* of the best, before they do */ \
+    X(choices_share,        0.1,    0.01,  0.5)   /* of all evaluations, for trying options */ \
     X(stand_ins,            3,      0,     16)    /* for a generation of a leading short run, */ \
     X(stand_in_share,       1,      0,     3)     /* and as many more for each of its rows */ \
     X(worker_share,         0.5,    0.1,   2)     /* of the workers: the least population */ \

@@ -97,6 +97,7 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_real(layout, "workers", &scheduler->workers);
     ph_describe_real(layout, "hop_reach", &scheduler->hop_reach);
     ph_describe_flag(layout, "shaped_hop", &scheduler->is_shaped_hop);
+    ph_describe_real(layout, "choices_record", &scheduler->choices_record);
     ph_describe_real(layout, "lattice_record", &scheduler->lattice_record);
     ph_describe_fitting(scheduler, layout);
     ph_describe_slots(scheduler, layout);
@@ -115,6 +116,7 @@ static void init(void *state)
         scheduler->accounts[id].best_key = PH_KEY_WORST;
     scheduler->polish.record = scheduler->lattice_record = scheduler->belief.estimate =
         PH_KEY_WORST;
+    scheduler->choices_record = PH_KEY_WORST;
     scheduler->traits.is_noisy = scheduler->context->is_noisy;
     scheduler->traits.has_decades = ph_has_decades(&scheduler->context->box);
     scheduler->traits.prefers_logarithms = true;

@@ -37,6 +37,8 @@ static size_t configure(void *state, const ph_problem *problem)
     ph_context *context = problem->context;
     search->traits = problem->traits;
     const size_t n = context->box.dim;
+    if (context->box.choices == n)
+        return 0;
     search->context = context;
     search->room = ph_max_size(8, ph_min_size(MOST_POINTS, MOST_NUMBERS / n));
     return search->capacity =
@@ -185,7 +187,7 @@ static double next_place(const ph_brent_step *search, size_t j)
     const line l = line_of(search, j);
     const double first = ph_box_snap(box, j, box->lower[j]),
                  last = ph_box_snap(box, j, box->upper[j]);
-    if (l.count == 0 || l.count == search->room)
+    if (l.count == 0 || l.count == search->room || box->is_choice[j])
         return NAN;
     if (l.place[0] > first)
         return first;

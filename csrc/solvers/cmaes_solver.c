@@ -1,4 +1,6 @@
 /* CMA-ES and its quadratic model, as a solver of `auto`. */
+#include <string.h>
+
 #include "solvers/cmaes_model.h"
 #include "solvers/cmaes_noise.h"
 #include "solvers/solver.h"
@@ -11,6 +13,7 @@ typedef struct {
     ph_cmaes es;
     ph_cmaes_model model;
     ph_cmaes_noise noise;
+    double *origin; /* whose choices the run keeps, as a normal distribution cannot search them */
 } cmaes_state;
 
 static size_t configure(void *state, const ph_problem *problem)
@@ -31,6 +34,15 @@ static void describe(void *state, ph_layout *layout)
     ph_cmaes_describe(&cma->es, layout);
     ph_cmaes_model_describe(&cma->model, layout);
     ph_cmaes_noise_describe(&cma->noise, layout);
+    ph_describe_points(layout, "cma.origin", &cma->origin, &cma->es.context->box, 1, 1);
+}
+
+static void keep_choices(const cmaes_state *cma, double *points, size_t count)
+{
+    const ph_box *box = &cma->es.context->box;
+    for (size_t j = 0; box->choices && j < box->dim; j++)
+        for (size_t row = 0; box->is_choice[j] && row < count; row++)
+            points[row * box->stride + j] = cma->origin[j];
 }
 
 static void start(void *state, const ph_plan *plan)
@@ -38,6 +50,7 @@ static void start(void *state, const ph_plan *plan)
     cmaes_state *cma = state;
     size_t size = ph_min_size(plan->size, ph_cmaes_affordable_size(&cma->es, plan->evaluations));
     size = ph_max_size(cma->problem->least_size, size - size % PH_WORKER_GROUP);
+    memcpy(cma->origin, plan->x, cma->es.context->box.stride * sizeof(double));
     const bool is_noisy = cma->problem->traits->is_noisy;
     ph_cmaes_start(&cma->es, plan->x, plan->radius,
                    size - (is_noisy && size > PH_WORKER_GROUP ? PH_CMAES_REPEATS : 0));
@@ -48,7 +61,10 @@ static size_t ask(void *state, double *points)
 {
     cmaes_state *cma = state;
     const size_t size = ph_cmaes_model_ask(&cma->model, points);
-    return size + ph_cmaes_noise_ask(&cma->noise, points + size * cma->es.context->box.stride);
+    const size_t repeats =
+        ph_cmaes_noise_ask(&cma->noise, points + size * cma->es.context->box.stride);
+    keep_choices(cma, points, size + repeats);
+    return size + repeats;
 }
 
 static bool tell(void *state, const ph_batch *batch, double rival)
@@ -79,6 +95,7 @@ static void report(const void *state, ph_report *report)
         ph_cmaes_noise_point(noise, es->work);
         report->estimate = noise->key + noise->deviation / sqrt(noise->samples);
     }
+    keep_choices(state, es->work, 1);
     report->has_converged = es->has_converged && report->radius < PLATEAU;
 }
 
@@ -87,6 +104,7 @@ static void stand_in(void *state, size_t row, double *x)
     ph_cmaes *es = &((cmaes_state *)state)->es;
     if (row < es->size)
         ph_cmaes_draw(es, x);
+    keep_choices(state, x, 1);
 }
 
 static void replace(void *state, size_t row, const double *x)

@@ -12,9 +12,11 @@
 #define CR_FIRST 0.8
 #define SEGMENT_F 0.23
 #define SEGMENT_CR 0.15
-#define LEADERS 0.25  /* the share of the population that pulls; half of it by the end */
-#define DE_HOPE 800.0 /* a run may yet gain this many times the spread of its keys */
-#define MOST_SCANS 16 /* for the worst individual; to drop more, one sort is quicker */
+#define LEADERS 0.25         /* the share of the population that pulls; half of it by the end */
+#define OPTION_PULL 0.5      /* the chance that an option comes from the leader */
+#define OPTION_MUTATIONS 0.5 /* in a trial, if all variables are choices */
+#define DE_HOPE 800.0        /* a run may yet gain this many times the spread of its keys */
+#define MOST_SCANS 16        /* for the worst individual; to drop more, one sort is quicker */
 
 void ph_de_configure(ph_de *de, ph_context *context, size_t capacity, bool by_segments)
 {
@@ -182,6 +184,24 @@ static void follow_leaders(ph_de *de, double *trials)
     context->kernels->sampling->differential(rng, &context->box, de->recipes, size, trials);
 }
 
+/* Options have no differences. A trial takes another's option, or now and then any at all. */
+static void cross_choices(ph_de *de, size_t i, double *trial)
+{
+    const ph_box *box = &de->context->box;
+    ph_rng *rng = &de->context->rng;
+    const double *parent = row_of(de, de->x, i);
+    const double *a = row_of(de, de->x, ph_rng_other(rng, de->size, i));
+    const double *b = de->by_segments ? a : de->recipes[i].leader;
+    for (size_t j = 0; j < box->dim; j++) {
+        if (!box->is_choice[j])
+            continue;
+        const bool is_crossed = ph_rng_uniform(rng) < de->trial_crossover[i];
+        trial[j] = (!is_crossed ? parent : ph_rng_uniform(rng) < OPTION_PULL ? b : a)[j];
+        if (ph_rng_uniform(rng) * (double)box->dim < OPTION_MUTATIONS)
+            trial[j] = ph_other_option(box, j, trial[j], ph_rng_uniform(rng));
+    }
+}
+
 size_t ph_de_ask(ph_de *de, double *trials)
 {
     ph_context *context = de->context;
@@ -196,6 +216,8 @@ size_t ph_de_ask(ph_de *de, double *trials)
             cross_segment(de, i, row_of(de, trials, i));
     else
         follow_leaders(de, trials);
+    for (size_t i = 0; context->box.choices && i < de->size; i++)
+        cross_choices(de, i, row_of(de, trials, i));
     return de->size;
 }
 

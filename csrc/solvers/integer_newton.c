@@ -17,7 +17,7 @@ static size_t configure(void *state, const ph_problem *problem)
     ph_integer_newton *lattice = state;
     ph_context *context = problem->context;
     const size_t n = context->box.dim;
-    if (context->box.integers == 0 || n > MOST_DIM ||
+    if (context->box.integers == context->box.choices || n > MOST_DIM ||
         n * n * (ph_constraint_count(context) + 1) > PH_MOST_SCORES)
         return 0;
     lattice->context = context;
@@ -65,15 +65,26 @@ static void start(void *state, const ph_plan *plan)
     lattice->is_surveyed = lattice->has_hope = lattice->is_done = false;
 }
 
+/* The survey's row with a step in variable j. Choices are held, and have none. */
+static size_t single_row(const ph_box *box, size_t j)
+{
+    size_t row = 1;
+    for (size_t k = 0; k < j; k++)
+        row += !box->is_choice[k];
+    return row;
+}
+
 /* The centre; a step in each variable; each pair of these steps; and a second step in each variable
  * that has more than two values. */
 static size_t ask_survey(const ph_integer_newton *lattice, double *points)
 {
     const ph_box *box = &lattice->context->box;
     const size_t n = box->dim, stride = box->stride, bytes = stride * sizeof *points;
-    const double *x = lattice->centre, *singles = points + stride;
+    const double *x = lattice->centre;
     double *point = memcpy(points, x, bytes);
     for (size_t j = 0; j < n; j++) {
+        if (box->is_choice[j])
+            continue;
         const double share = SURVEY_STEP * box->width[j];
         const double step = box->is_integer[j] ? ceil(share) : share;
         point = memcpy(point + stride, x, bytes);
@@ -81,13 +92,15 @@ static size_t ask_survey(const ph_integer_newton *lattice, double *points)
     }
     for (size_t j = 0; j < n; j++)
         for (size_t k = j + 1; k < n; k++) {
-            point = memcpy(point + stride, singles + j * stride, bytes);
-            point[k] = singles[k * stride + k];
+            if (box->is_choice[j] || box->is_choice[k])
+                continue;
+            point = memcpy(point + stride, points + single_row(box, j) * stride, bytes);
+            point[k] = points[single_row(box, k) * stride + k];
         }
     for (size_t j = 0; j < n; j++) {
-        if (ph_box_is_binary(box, j))
+        if (ph_box_is_binary(box, j) || box->is_choice[j])
             continue;
-        const double step = singles[j * stride + j] - x[j];
+        const double step = points[single_row(box, j) * stride + j] - x[j];
         const bool fits = ph_box_clamp(box, j, x[j] - step) == x[j] - step;
         point = memcpy(point + stride, x, bytes);
         point[j] = ph_box_snap(box, j, fits ? x[j] - step : x[j] + 2 * step);
@@ -122,7 +135,7 @@ static double step_of(const ph_integer_newton *lattice, const ph_batch *batch, s
 static void read_line(ph_integer_newton *lattice, const ph_batch *batch, size_t j, size_t second)
 {
     const size_t stride = lattice->context->box.stride, m = lattice->constraint_count;
-    const size_t first = 1 + j;
+    const size_t first = single_row(&lattice->context->box, j);
     const double a = step_of(lattice, batch, first, j), b = step_of(lattice, batch, second, j);
     for (size_t i = 0; i <= m; i++) {
         const double *values = i < m ? batch->constraints + i : batch->value;
@@ -141,14 +154,19 @@ static void read_survey(ph_integer_newton *lattice, const ph_batch *batch)
     const ph_box *box = &lattice->context->box;
     const size_t n = box->dim, stride = box->stride;
     const double *f = batch->value;
-    size_t row = 1 + n;
+    size_t row = single_row(box, n);
     for (size_t j = 0; j < n; j++)
-        for (size_t k = j + 1; k < n; k++, row++)
+        for (size_t k = j + 1; k < n && !box->is_choice[j]; k++) {
+            if (box->is_choice[k])
+                continue;
             lattice->hessian[j * stride + k] = lattice->hessian[k * stride + j] =
-                ((f[row] - f[1 + j]) - (f[1 + k] - f[0])) /
+                ((f[row] - f[single_row(box, j)]) - (f[single_row(box, k)] - f[0])) /
                 (step_of(lattice, batch, row, j) * step_of(lattice, batch, row, k));
+            row++;
+        }
     for (size_t j = 0; j < n; j++)
-        read_line(lattice, batch, j, ph_box_is_binary(box, j) ? 1 + j : row++);
+        if (!box->is_choice[j])
+            read_line(lattice, batch, j, ph_box_is_binary(box, j) ? single_row(box, j) : row++);
     memcpy(lattice->constraints, batch->constraints, lattice->constraint_count * sizeof(double));
     lattice->centre_key = batch->key[0];
     lattice->is_surveyed = true;

@@ -65,7 +65,7 @@ static void set_limits(ph_integer_newton *lattice)
     ph_qp *qp = &lattice->qp;
     for (size_t j = 0; j < box->dim; j++) {
         const double x = lattice->centre[j], unit = ph_integer_newton_unit(box, j);
-        const double reach = lattice->radius * box->width[j];
+        const double reach = box->is_choice[j] ? 0 : lattice->radius * box->width[j];
         const double move = box->is_integer[j] ? ceil(reach) : reach;
         qp->lower[j] = (ph_box_snap(box, j, x - move) - x) / unit;
         qp->upper[j] = (ph_box_snap(box, j, x + move) - x) / unit;

@@ -44,6 +44,7 @@ def test_members_account_for_every_evaluation():
         "gauss_newton",
         "trust_region",
         "bayes",
+        "choices",
     ]
     assert result.members[result.best_member] > 0
 

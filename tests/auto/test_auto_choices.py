@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from runs import Recorder
+
+import pyhybrid
+
+OPTIONS, BEST = 21, 7
+
+
+@pytest.mark.parametrize("budget", [150, 3000])
+def test_the_neighbours_of_the_best_option_get_no_more_tries_than_others(budget):
+    tries = np.zeros(OPTIONS)
+    for seed in range(40):
+        seen = Recorder(lambda x: (x[0] - 1) ** 2 + (x[1] - 2) ** 2 + (x[2] != BEST))
+        kinds = [(-5, 5), pyhybrid.Integer(-5, 5), pyhybrid.Choice(range(OPTIONS))]
+        pyhybrid.minimize(seen, kinds, max_evals=budget, seed=seed)
+        counts = np.bincount(np.array(seen.points)[:, 2].astype(int), minlength=OPTIONS)
+        tries += np.sqrt(counts)
+    near, far = tries[[BEST - 1, BEST + 1]].mean(), np.delete(tries, range(4, 11)).mean()
+    assert near / far == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_choices_are_found_one_by_one(seed):
+    wanted = np.random.default_rng(seed).integers(0, 8, 12)
+    result = pyhybrid.minimize(
+        lambda x: np.count_nonzero(x[1:] != wanted) + (x[0] - 1) ** 2,
+        [(-5, 5), *[pyhybrid.Choice(range(8))] * 12],
+        max_evals=5000,
+        target=1e-8,
+        seed=seed,
+    )
+    assert result.nfev < 400
