@@ -8,6 +8,7 @@ less than 1, and a peer loses nothing by the size of its population.
 """
 
 import argparse
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -91,15 +92,35 @@ def score(method: Callable[[Problem, int], None], problem: Problem, seed: int) -
     return float(moocore.hypervolume(scaled, np.ones(count)))
 
 
+def print_own_times() -> None:
+    """Processor time for each evaluation, on distances from two or three points in 10-D."""
+    for count in (2, 3):
+        centres, box = np.random.default_rng(count).random((count, 10)), np.tile([0.0, 1], (10, 1))
+
+        def rows(points: Floats, centres: Floats = centres) -> Floats:
+            return np.square(points[:, None] - centres).sum(axis=2)
+
+        for method, budget in [("nsga2", 100_000), *(("pareto", 10**k) for k in (4, 5, 6))]:
+            began = time.process_time()
+            METHODS[method](Problem("", rows, box, np.zeros(count), np.ones(count), budget), 1)
+            each = 1e6 * (time.process_time() - began) / budget
+            print(
+                f"{count} objectives {method:7} {budget:9,} evaluations {each:7.1f} µs", flush=True
+            )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Score Pareto fronts by their hypervolume.")
-    parser.add_argument("suites", nargs="+", choices=SUITES)
+    parser.add_argument("suites", nargs="+", choices=[*SUITES, "time"])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=["pareto"])
     parser.add_argument("--instances", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--by-problem", action="store_true")
     args = parser.parse_args()
     warnings.simplefilter("ignore")
     for suite in args.suites:
+        if suite == "time":
+            print_own_times()
+            continue
         for method in args.methods:
             scores: dict[str, list[float]] = {}
             for instance in args.instances:

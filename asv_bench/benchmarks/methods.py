@@ -1,5 +1,7 @@
 """Each method on a built-in function, with no Python in the loop."""
 
+import time
+
 from pyhybrid import functions
 
 from .common import LINEAR_METHODS, Brief, solve
@@ -27,3 +29,18 @@ class LearningMethods(Brief):
 
     def time_20000_evaluations(self, method, dim):
         solve(self.function, method, max_evals=20_000)
+
+
+class OwnTime(Brief):
+    """Seconds for each evaluation of `auto`, on a function that costs next to nothing."""
+
+    params = (["10-D, 200", "10-D, 1000", "30-D, 300000", "1000-D, 100000"],)
+    param_names = ("dim and budget",)
+    unit = "seconds"
+
+    def track_each_evaluation(self, case):
+        dim, budget = map(int, case.split("-D,"))
+        function = functions.get("rastrigin", dim, shift=1)
+        began = time.process_time()
+        solve(function, "auto", max_evals=budget)
+        return (time.process_time() - began) / budget

@@ -1,8 +1,8 @@
 /* What the scheduler learns from a run. */
 #include "auto/scheduler.h"
 
-#define ROUGH_SETTLED                                                                              \
-    0.4 /* above this roughness, a descent may stop in a dent beside the optimum */
+/* Above this roughness, a descent may stop in a dent beside the optimum. */
+#define ROUGH_SETTLED 0.4
 
 bool ph_is_redundant(ph_scheduler *scheduler, const ph_slot *slot)
 {

@@ -141,6 +141,7 @@ typedef struct ph_fitting {
     bool has_converged;        /* a descent has, at the best fit */
     bool has_settled;          /* the other solvers get their turns */
 } ph_fitting;
+
 /* Under noise: the point of an ended run whose true key is believed to be least. */
 typedef struct ph_belief {
     double *point, estimate;

@@ -176,7 +176,7 @@ static bool individual(const void *state, size_t index, ph_individual *out)
 
 const ph_method ph_method_auto = {
     .name = "auto",
-    .summary = "SQP, coordinate search, CMA-ES and DE, sharing what they learn under a scheduler",
+    .summary = "models, SQP, CMA-ES, DE and others, sharing what they learn under a scheduler",
     .options = options,
     .option_count = PH_COUNT_OF(options),
     .members = members,

@@ -11,7 +11,6 @@
 #define MOST_NUMBERS (1 << 21)
 #define MOST_LINES_AT_ONCE 255
 #define LOCAL_PERIOD 6.0 /* rounds between refinements of a dip that does not promise the best */
-#define DEPTH 0.0068     /* the gain that STEP looks for, as a share of a line's mean rise */
 
 typedef struct ph_brent_step {
     ph_context *context;
@@ -164,7 +163,7 @@ static double place_by_difficulty(const ph_box *box, size_t j, line l)
         sum += l.rise[k] < PH_KEY_INFEASIBLE ? sqrt(fabs(l.rise[k])) : 0;
     }
     const double typical = sum / (double)l.count;
-    const double goal = lowest - DEPTH * typical * typical - DBL_MIN;
+    const double goal = lowest - ph_tuned.lines_depth * typical * typical - DBL_MIN;
     double before = sqrt(l.rise[0] - goal);
     for (size_t k = 1; k < l.count; k++) {
         const double after = sqrt(l.rise[k] - goal), gap = l.place[k] - l.place[k - 1];

@@ -10,12 +10,8 @@
 #include "base/sort.h"
 #include "base/tuned.h"
 
-#define ORTHOGONAL 8 /* samples in a group at right angles; the cost grows with this */
-#define MIRROR_RELIEF 0.4
-#define MARGIN 0.004        /* of the width: where the fold bends, so an edge is a smooth optimum */
-#define MOST_DEVIATION 0.42 /* of the width */
+#define ORTHOGONAL 8        /* samples in a group at right angles; the cost grows with this */
 #define MOST_STALENESS 0.03 /* of C, before it is factored again */
-#define RUN_GENERATIONS 50.0 /* times the root of the dimension: what a large population needs */
 
 size_t ph_cmaes_default_size(size_t dim) { return 4 + (size_t)(3 * ph_log((double)dim)); }
 
@@ -26,7 +22,7 @@ size_t ph_cmaes_most_size(size_t dim)
 
 size_t ph_cmaes_affordable_size(const ph_cmaes *es, double evaluations)
 {
-    const double generations = RUN_GENERATIONS * sqrt((double)es->context->box.dim);
+    const double generations = ph_tuned.run_generations * sqrt((double)es->context->box.dim);
     return (size_t)ph_clamp(evaluations / generations, PH_CMAES_LEAST_SIZE, (double)es->capacity);
 }
 
@@ -149,7 +145,7 @@ void ph_cmaes_start(ph_cmaes *es, const double *x, double sigma, size_t size)
 {
     const ph_box *box = &es->context->box;
     for (size_t j = 0; j < box->dim; j++) {
-        es->margin[j] = box->is_integer[j] ? 0 : MARGIN * box->width[j];
+        es->margin[j] = box->is_integer[j] ? 0 : ph_tuned.fold_margin * box->width[j];
         es->scale[j] = box->width[j];
         es->path[j] = es->sigma_path[j] = 0;
     }
@@ -214,7 +210,8 @@ static void limit_deviations(ph_cmaes *es)
             ? 0.5 / (sqrt(2 * ph_log((double)(box->integers + 1) / ph_tuned.integer_moves)) - 0.5)
             : 0;
     for (size_t j = 0; j < box->dim; j++) {
-        const double size = es->sigma * es->scale[j], most = MOST_DEVIATION * box->width[j];
+        const double size = es->sigma * es->scale[j],
+                     most = ph_tuned.most_deviation * box->width[j];
         if (box->is_integer[j] ||
             size * size * es->covariance[j * diagonal_step(es)] > most * most) {
             const double deviation = ph_cmaes_deviation(es, j);
@@ -414,7 +411,7 @@ void ph_cmaes_tell(ph_cmaes *es, const ph_batch *batch, double rival)
 
     /* Mirrored steps partly cancel in the mean, which alone would shrink sigma. */
     const double selected =
-        rates->selected / (1 - MIRROR_RELIEF * rates->selected / (double)es->size);
+        rates->selected / (1 - ph_tuned.mirror_relief * rates->selected / (double)es->size);
     linear->blend(es->sigma_path, 1 - c_s, recombine(es, es->normals),
                   sqrt(c_s * (2 - c_s) * selected), box->stride); /* Eq. 43 */
     const double squared_length = linear->dot(es->sigma_path, es->sigma_path, box->stride);

@@ -1,6 +1,11 @@
-/* One run of CMA-ES with the active update. Hansen (2016), arXiv:1604.00772, with the learning
- * rates of Akimoto and Hansen (2020), Evol. Comput. 28(3). A Cholesky factor takes the place of the
- * eigenvectors, after Krause, Arbones and Igel (2016), NIPS 29. Samples come in mirrored pairs. */
+/* Minimizes f over a box by CMA-ES with the active update. A generation is drawn from a normal
+ * distribution with mean m and covariance sigma^2 C, and its ranks move m, sigma and C. Samples
+ * come in mirrored pairs, and a Cholesky factor of C takes the place of its eigenvectors.
+ *
+ * Hansen (2016), "The CMA evolution strategy: a tutorial", arXiv:1604.00772; the learning rates of
+ * Akimoto and Hansen (2020), "Diagonal acceleration for covariance matrix adaptation evolution
+ * strategies", Evol. Comput. 28(3), 405-435; Krause, Arbones and Igel (2016), "CMA-ES with optimal
+ * covariance update and storage complexity", Proc. NIPS 29. */
 #ifndef PH_CMAES_H
 #define PH_CMAES_H
 

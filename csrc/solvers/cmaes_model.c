@@ -6,6 +6,7 @@
 #include "base/elementary.h"
 #include "base/matrix.h"
 #include "base/sort.h"
+#include "base/tuned.h"
 
 /* A fit costs the sixth power of the dimension. The effort is bounded too, so that the model serves
  * a run's first thousands of evaluations, and adds little to the time of a long run. */
@@ -14,13 +15,9 @@
 #define POINTS_PER_TERM 2.5
 #define SPARE_POINTS 8
 
-#define REACH 3.0 /* the longest step to the model's optimum, in typical steps */
 #define MOST_SHIFTS 20
 
 #define FORECASTS 32
-#define TRUST_RATE 0.3
-#define LEAST_TRUST 0.2
-#define SHAPE_RATE 1.3 /* at full trust, times the root of a generation's points for each term */
 #define MOST_SHAPE_RATE 0.7
 #define LEAST_PIVOT 0.5 /* no step may grow more than twofold at once */
 
@@ -81,7 +78,8 @@ static bool find_optimum(ph_cmaes_model *model)
 {
     const ph_kernels *kernels = model->es->context->kernels;
     const size_t n = model->es->context->box.dim, stride = ph_stride(n);
-    const double reach = REACH * sqrt((double)n), *slopes = model->coefficients + 1;
+    const double reach = ph_tuned.surrogate_reach * sqrt((double)n),
+                 *slopes = model->coefficients + 1;
     double shift = 0, steepness = 0;
     for (size_t j = 0; j < n; j++)
         steepness += slopes[j] * slopes[j];
@@ -118,8 +116,8 @@ static void reshape(ph_cmaes_model *model)
     ph_cmaes *es = model->es;
     const size_t n = es->context->box.dim, stride = ph_stride(n);
     const double news = sqrt((double)es->size / (double)ph_quadratic_terms(n));
-    const double trust = (model->trust - LEAST_TRUST) / (1 - LEAST_TRUST);
-    const double rate = fmin(SHAPE_RATE * news * trust, MOST_SHAPE_RATE);
+    const double trust = (model->trust - ph_tuned.surrogate_trust) / (1 - ph_tuned.surrogate_trust);
+    const double rate = fmin(ph_tuned.shape_rate * news * trust, MOST_SHAPE_RATE);
     double curvature = 0, volume = 0, *root = model->hessian;
     for (size_t j = 0; j < n; j++)
         curvature += fabs(2 * model->coefficients[1 + n + j]) / (double)n;
@@ -181,7 +179,7 @@ void ph_cmaes_model_tell(ph_cmaes_model *model, const ph_batch *batch)
     const size_t checked = ph_min_size(model->forecast_count, batch->count);
     if (checked > 1)
         model->trust +=
-            TRUST_RATE *
+            ph_tuned.surrogate_rate *
             (kendall_tau(model->forecasts, batch->key, checked, model->trust) - model->trust);
     for (size_t i = 0; i < batch->count; i++) {
         memcpy(model->x + model->next * stride, batch->x + i * stride, stride * sizeof(double));

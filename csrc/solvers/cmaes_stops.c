@@ -2,12 +2,10 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/tuned.h"
 #include "solvers/cmaes.h"
 
-#define HOPE 10.0 /* a run may yet gain this many times its spread and recent progress */
 #define MOST_FLAT_GENERATIONS 4.0
-#define PATIENCE 25.0         /* generations without a better level or key, */
-#define PATIENCE_PER_DIM 80.0 /* and as many more as make this many evaluations per dimension */
 
 static bool cannot_move(const ph_cmaes *es)
 {
@@ -42,12 +40,13 @@ bool ph_cmaes_is_over(ph_cmaes *es, const double *keys, double rival)
         /* An infeasible run has no gap to a feasible rival that could be measured. */
         const bool is_comparable = (best > PH_KEY_INFEASIBLE) == (rival > PH_KEY_INFEASIBLE);
         const double floor = is_comparable ? rival : 0;
-        if (HOPE * (activity + spread) < watch->best_key - floor)
+        if (ph_tuned.cmaes_hope * (activity + spread) < watch->best_key - floor)
             return true;
     }
     const bool is_flat = keys[es->order[es->size - 1 - es->size / 4]] == best;
     watch->flat_generations = is_flat ? watch->flat_generations + 1 : 0;
-    const double patience = PATIENCE + PATIENCE_PER_DIM * (double)n / (double)es->size;
+    const double patience =
+        ph_tuned.cmaes_patience + ph_tuned.cmaes_idle_cost * (double)n / (double)es->size;
     return (double)watch->flat_generations >= MOST_FLAT_GENERATIONS ||
            (double)(es->generation - watch->improved_at) > patience || cannot_move(es) ||
            !(es->sigma < 1e50 && es->sigma > 1e-100);

@@ -5,18 +5,14 @@
 #include <string.h>
 
 #include "base/sort.h"
+#include "base/tuned.h"
 
 #define LEARNED_MEMORY (PH_DE_MEMORY - 1) /* the last cell stays at 0.9, as in jSO */
 #define CR_FLOOR 0.5 /* as a share of jSO's early floor on the crossover rate */
 #define F_FIRST 0.3
 #define CR_FIRST 0.8
-#define SEGMENT_F 0.23
-#define SEGMENT_CR 0.15
-#define LEADERS 0.25         /* the share of the population that pulls; half of it by the end */
-#define OPTION_PULL 0.5      /* the chance that an option comes from the leader */
-#define OPTION_MUTATIONS 0.5 /* in a trial, if all variables are choices */
-#define DE_HOPE 800.0        /* a run may yet gain this many times the spread of its keys */
-#define MOST_SCANS 16        /* for the worst individual; to drop more, one sort is quicker */
+#define LEADERS 0.25  /* the share of the population that pulls; half of it by the end */
+#define MOST_SCANS 16 /* for the worst individual; to drop more, one sort is quicker */
 
 void ph_de_configure(ph_de *de, ph_context *context, size_t capacity, bool by_segments)
 {
@@ -64,8 +60,10 @@ void ph_de_start(ph_de *de, size_t first_size, size_t last_size, double planned)
     de->filled = de->archived = de->next_memory = 0;
     de->is_done = false;
     for (size_t k = 0; k < PH_DE_MEMORY; k++) {
-        de->weights[k] = k < LEARNED_MEMORY ? (de->by_segments ? SEGMENT_F : F_FIRST) : 0.9;
-        de->crossovers[k] = k < LEARNED_MEMORY ? (de->by_segments ? SEGMENT_CR : CR_FIRST) : 0.9;
+        de->weights[k] =
+            k < LEARNED_MEMORY ? (de->by_segments ? ph_tuned.segment_f : F_FIRST) : 0.9;
+        de->crossovers[k] =
+            k < LEARNED_MEMORY ? (de->by_segments ? ph_tuned.segment_cr : CR_FIRST) : 0.9;
     }
 }
 
@@ -196,8 +194,8 @@ static void cross_choices(ph_de *de, size_t i, double *trial)
         if (!box->is_choice[j])
             continue;
         const bool is_crossed = ph_rng_uniform(rng) < de->trial_crossover[i];
-        trial[j] = (!is_crossed ? parent : ph_rng_uniform(rng) < OPTION_PULL ? b : a)[j];
-        if (ph_rng_uniform(rng) * (double)box->dim < OPTION_MUTATIONS)
+        trial[j] = (!is_crossed ? parent : ph_rng_uniform(rng) < ph_tuned.option_pull ? b : a)[j];
+        if (ph_rng_uniform(rng) * (double)box->dim < ph_tuned.option_mutations)
             trial[j] = ph_other_option(box, j, trial[j], ph_rng_uniform(rng));
     }
 }
@@ -291,7 +289,7 @@ static void shrink(ph_de *de)
 static bool has_converged(const ph_de *de, double rival)
 {
     const double gap = de->key[0] < PH_KEY_INFEASIBLE ? de->key[0] - rival : 0;
-    const double tolerance = fmax(16 * DBL_EPSILON * fabs(de->key[0]), gap / DE_HOPE);
+    const double tolerance = fmax(16 * DBL_EPSILON * fabs(de->key[0]), gap / ph_tuned.de_hope);
     for (size_t i = 1; i < de->size; i++)
         if (fabs(de->key[i] - de->key[0]) > tolerance)
             return false;

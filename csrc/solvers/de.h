@@ -1,6 +1,10 @@
-/* One run of adaptive differential evolution with a shrinking population.
- * Tanabe and Fukunaga (2014), L-SHADE, and Brest, Maucec and Boskovic (2017), jSO; both IEEE CEC.
- */
+/* Minimizes f over a box by adaptive differential evolution with a shrinking population. A trial
+ * takes each variable, with the chance CR, from x + F (leader - x) + F (a - b), where a and b are
+ * other individuals, and replaces x if it is no worse. F and CR are drawn around recent winners'.
+ *
+ * Tanabe and Fukunaga (2014), "Improving the search performance of SHADE using linear population
+ * size reduction", Proc. IEEE CEC, 1658-1665; Brest, Maucec and Boskovic (2017), "Single objective
+ * real-parameter optimization: algorithm jSO", Proc. IEEE CEC, 1311-1318. */
 #ifndef PH_DE_H
 #define PH_DE_H
 

@@ -1,7 +1,8 @@
 /* Newton's method for problems with whole numbers. A survey of single and paired steps gives a
  * quadratic model of the objective and a linear one of the constraints. Branch and bound finds the
  * model's best whole points in a trust region. It follows a narrow valley across the lattice, where
- * every change of one variable is a loss. After Exler and Schittkowski (2007), Optim. Lett. 1. */
+ * every change of one variable is a loss. Exler and Schittkowski (2007), "A trust region SQP
+ * algorithm for mixed-integer nonlinear programming", Optim. Lett. 1(3), 269-280. */
 #ifndef PH_INTEGER_NEWTON_H
 #define PH_INTEGER_NEWTON_H
 

@@ -9,11 +9,6 @@
 
 #define CONVERGED 1e-13
 #define MOST_ITERATIONS 400.0 /* and 30 for each dimension */
-#define SQP_HOPE 180.0        /* a run may yet gain this many times its recent progress, */
-#define LAST_HOPE 300.0       /* and this many times its last step's */
-#define ROUGH_TRIALS 9.3      /* trials for each step, on average, that end a run, */
-#define ROUGH_SLACK 15.0      /* with this many to spare */
-#define CROSS_REFUND 0.22     /* of a step across a kink, for each new best value */
 
 #define SETTLED 10 /* errors: what a run on an inexact objective leaves to gain, at the most */
 #define MISJUDGED 5
@@ -217,7 +212,7 @@ static bool is_hopeless(const ph_sqp *sqp, double rival)
     const double last = sqp->gains[sqp->iterations % PH_SQP_WINDOW];
     const double value = sqp->constraint_count ? sqp->at.value : sqp->least_value;
     const double gap = rival < PH_KEY_INFEASIBLE ? value - rival : 0;
-    return SQP_HOPE * progress < gap || LAST_HOPE * last < gap;
+    return ph_tuned.sqp_hope * progress < gap || ph_tuned.sqp_last_hope * last < gap;
 }
 
 static void accept(ph_sqp *sqp, double rival)
@@ -237,9 +232,10 @@ static void accept(ph_sqp *sqp, double rival)
         sqp->mendings = 0;
     if (sqp->at.value < sqp->least_value) {
         sqp->least_value = sqp->at.value;
-        sqp->crossings = fmax(0, sqp->crossings - CROSS_REFUND);
+        sqp->crossings = fmax(0, sqp->crossings - ph_tuned.cross_refund);
     }
-    const double allowed = ROUGH_TRIALS * (double)sqp->iterations + ROUGH_SLACK;
+    const double allowed =
+        ph_tuned.sqp_most_trials * (double)sqp->iterations + ph_tuned.sqp_spare_trials;
     const double most_iterations = MOST_ITERATIONS + 30 * (double)box->dim;
     sqp->is_done = is_hopeless(sqp, rival) || (double)sqp->all_trials > allowed ||
                    (double)sqp->iterations > most_iterations;

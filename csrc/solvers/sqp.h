@@ -1,6 +1,9 @@
-/* One run of sequential quadratic programming: finite differences, a damped BFGS matrix and a line
- * search on an exact penalty. Nocedal and Wright (2006), Numerical Optimization, chapter 18.
- * Derivatives and steps are for a box of unit widths. Whole numbers stay where they start. */
+/* Minimizes a smooth f over a box, subject to c(x) <= 0 and h(x) = 0, by sequential quadratic
+ * programming. A step d minimizes g'd + d'Bd / 2 within the linearized constraints, where g comes
+ * from finite differences and B from damped BFGS updates. A line search on an exact penalty
+ * follows. Derivatives and steps are for a box of unit widths. Whole numbers stay where they start.
+ *
+ * Nocedal and Wright (2006), Numerical Optimization, 2nd edition, Springer, chapter 18. */
 #ifndef PH_SQP_H
 #define PH_SQP_H
 

@@ -13,9 +13,6 @@
 #define INEXACT 100      /* times the error of rounding */
 #define COARSE_STEP 1e-3 /* steps over noise in the last digits, as from single precision */
 
-#define CURVATURE_STEP 0.46 /* long, to see the trend rather than the ripples */
-#define STIFF_SLOPE 0.3     /* a slope counts as this much curvature, so a line has a scale */
-#define STIFF_SLACK 2.0 /* the spread of the curvatures' logarithms that chance alone explains */
 #define STIFF_MOST 12.0
 
 void ph_sqp_take_point(const ph_sqp *sqp, ph_sqp_point *point, const ph_batch *batch, size_t row)
@@ -115,7 +112,7 @@ size_t ph_sqp_ask_gradient(ph_sqp *sqp, double *points)
     for (size_t j = sqp->next; measures && j < end; j++) {
         if (box->is_integer[j])
             continue;
-        const double step = CURVATURE_STEP * box->width[j];
+        const double step = ph_tuned.curvature_step * box->width[j];
         double *point = memcpy(points + box->stride * count++, x, bytes);
         const bool is_high = x[j] > box->lower[j] + box->width[j] / 2;
         point[j] = ph_box_clamp(box, j, is_high ? x[j] - step : x[j] + step);
@@ -146,7 +143,7 @@ static void read_bends(ph_sqp *sqp, const ph_batch *batch, size_t row, size_t en
         const ph_sqp_point a = ph_sqp_side(sqp, batch, row++);
         const double step = (a.x[j] - sqp->at.x[j]) / box->width[j];
         const double bend = fabs(2 * ((a.value - sqp->at.value) / step - sqp->gradient[j]) / step) +
-                            STIFF_SLOPE * fabs(sqp->gradient[j]);
+                            ph_tuned.stiff_slope * fabs(sqp->gradient[j]);
         sqp->stiffness[j] = bend < INFINITY ? bend : 0;
     }
 }
@@ -168,7 +165,7 @@ static void scale_stiffness(ph_sqp *sqp)
         sqp->work[j] = isnan(sqp->work[j]) ? 0 : sqp->work[j] - sum / count;
         squares += sqp->work[j] * sqp->work[j];
     }
-    const double trust = fmax(0, 1 - STIFF_SLACK * STIFF_SLACK * count / squares);
+    const double trust = fmax(0, 1 - ph_tuned.stiff_slack * ph_tuned.stiff_slack * count / squares);
     for (size_t j = 0; j < box->dim; j++)
         sqp->stiffness[j] = ph_exp(ph_clamp(trust * sqp->work[j], -STIFF_MOST, STIFF_MOST));
 }

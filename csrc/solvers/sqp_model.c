@@ -5,13 +5,10 @@
 #include "base/matrix.h"
 #include "solvers/sqp.h"
 
-#define FIRST_LENGTH 0.49 /* of the first step, in widths */
-#define DAMPING 0.25      /* Powell's: curvature along a step falls to no less than this share */
-#define FIRST_SCALING 0.39
+#define DAMPING 0.25 /* Powell's: curvature along a step falls to no less than this share */
 /* The programme is solved from the model's free minimum, and loses digits if that is far off, as
  * for a linear problem. So it is kept within this many widths. */
 #define FURTHEST 300
-#define LEAST_SCALING 0.0078
 #define BARRIER_ROOM 2e-8 /* in widths */
 #define OVERSHOOT 0.1     /* of a breach, by which a correction goes past the barrier */
 
@@ -54,7 +51,7 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
         double length = 0;
         for (size_t j = 0; j < n; j++)
             length += sqp->stiffness[j] * step[j] * step[j];
-        set_hessian(sqp, FIRST_SCALING * seen / length);
+        set_hessian(sqp, ph_tuned.first_scaling * seen / length);
         sqp->has_curvature = true;
     }
     memset(expected, 0, stride * sizeof *expected);
@@ -65,7 +62,7 @@ void ph_sqp_learn_curvature(ph_sqp *sqp)
         return;
     /* BFGS is quick to raise a curvature and slow to lower one, so a model that was too stiff along
      * the step is softened as a whole. Al-Baali (1998), J. Optim. Theory Appl. 96. */
-    const double scaling = seen > 0 ? ph_clamp(seen / modelled, LEAST_SCALING, 1) : 1;
+    const double scaling = seen > 0 ? ph_clamp(seen / modelled, ph_tuned.least_scaling, 1) : 1;
     linear->blend(expected, scaling, expected, 0, stride);
     modelled *= scaling;
     if (seen < DAMPING * modelled) {
@@ -163,7 +160,7 @@ double ph_sqp_first_curvature(const ph_sqp *sqp)
         const double slope = sqp->gradient[j] / sqp->stiffness[j] / steepest;
         squares += slope * slope;
     }
-    return steepest > 0 ? steepest * sqrt(squares) / FIRST_LENGTH : 1;
+    return steepest > 0 ? steepest * sqrt(squares) / ph_tuned.first_length : 1;
 }
 
 /* Asks the linear model to remove the share `reach` of each violation. */

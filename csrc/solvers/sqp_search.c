@@ -6,17 +6,7 @@
 #include "solvers/sqp.h"
 
 #define SUFFICIENT 1e-4 /* Armijo's share of the promised descent */
-#define STRAIGHT 0.86   /* Goldstein's: above this share, the step was too short */
-#define REFINE 0.24     /* a trial is cheap beside a gradient, so lengths this far off are mended */
-#define MOST_TRIALS 7.5
-#define KINK_TRIALS 12.0
-#define MOST_BARRED 40 /* trials that cost no evaluation */
-
-/* When no trial goes down, the point is on a kink, and a short step up is taken. */
-#define CROSS_AFTER 1.8  /* steps of the run */
-#define CROSS_TRIALS 3.4 /* and trials of the search */
-#define CROSS_RISE 5.3   /* its most, as a share of the recent progress */
-#define CROSSINGS 2.0    /* such steps in a row */
+#define MOST_BARRED 40  /* trials that cost no evaluation */
 
 double ph_sqp_rounding(const ph_sqp *sqp)
 {
@@ -69,21 +59,24 @@ static ph_sqp_verdict improve_step(ph_sqp *sqp, bool is_new, double ideal)
     /* Constraints were linearized for the whole step, and no other. */
     if (sqp->constraint_count > 0)
         return PH_STEP_FOUND;
-    const bool is_straight = sqp->merit - sqp->found_merit > -STRAIGHT * sqp->slope * found;
-    if (is_straight && too_long < INFINITY && trials < KINK_TRIALS)
+    const bool is_straight =
+        sqp->merit - sqp->found_merit > -ph_tuned.line_straight * sqp->slope * found;
+    if (is_straight && too_long < INFINITY && trials < ph_tuned.kink_trials)
         return try_length(sqp,
                           too_long > 3 * found ? sqrt(too_long * found) : (found + too_long) / 2);
-    const bool may_refine =
-        is_new && trials < MOST_TRIALS && (found >= 1 || ideal < found) && ideal <= too_long;
-    return may_refine && fabs(ideal / found - 1) > REFINE ? try_length(sqp, fmin(ideal, 10 * found))
-                                                          : PH_STEP_FOUND;
+    const bool may_refine = is_new && trials < ph_tuned.line_trials &&
+                            (found >= 1 || ideal < found) && ideal <= too_long;
+    return may_refine && fabs(ideal / found - 1) > ph_tuned.line_refine
+               ? try_length(sqp, fmin(ideal, 10 * found))
+               : PH_STEP_FOUND;
 }
 
+/* When no trial goes down, the point is on a kink, and a short step up is taken. */
 static bool may_cross(const ph_sqp *sqp, double merit)
 {
-    return sqp->constraint_count == 0 && (double)sqp->trials >= CROSS_TRIALS &&
-           (double)sqp->iterations >= CROSS_AFTER && sqp->crossings < CROSSINGS &&
-           merit - sqp->merit < CROSS_RISE * ph_sqp_progress(sqp);
+    return sqp->constraint_count == 0 && (double)sqp->trials >= ph_tuned.cross_trials &&
+           (double)sqp->iterations >= ph_tuned.cross_after && sqp->crossings < ph_tuned.crossings &&
+           merit - sqp->merit < ph_tuned.cross_rise * ph_sqp_progress(sqp);
 }
 
 ph_sqp_verdict ph_sqp_judge_trial(ph_sqp *sqp, const ph_batch *batch)
@@ -113,7 +106,7 @@ ph_sqp_verdict ph_sqp_judge_trial(ph_sqp *sqp, const ph_batch *batch)
         keep_trial(sqp, batch, merit);
         return PH_STEP_FOUND;
     }
-    if ((double)sqp->trials >= MOST_TRIALS || -sqp->slope * length <= ph_sqp_rounding(sqp))
+    if ((double)sqp->trials >= ph_tuned.line_trials || -sqp->slope * length <= ph_sqp_rounding(sqp))
         return PH_NO_STEP;
     const bool has_value = batch->key[0] < PH_KEY_WORST;
     return try_length(sqp, has_value ? ph_clamp(ideal, 0.03 * length, 0.5 * length) : 0.3 * length);
