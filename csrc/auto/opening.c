@@ -80,6 +80,8 @@ static bool wants_trust_region(ph_scheduler *scheduler)
 {
     return budget(scheduler) <= ph_tuned.trust_budget && ph_can_start(scheduler, PH_START_TRUST) &&
            !scheduler->traits.is_noisy && spent(scheduler) < budget(scheduler) &&
+           (spent(scheduler) < ph_tuned.trust_end ||
+            budget(scheduler) - spent(scheduler) < ph_tuned.trust_rest) &&
            (slot_of(scheduler, PH_START_TRUST)->is_running ||
             ph_is_clearly_better(scheduler, ph_record(scheduler),
                                  scheduler->opening.trusted_record));

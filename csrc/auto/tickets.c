@@ -60,7 +60,7 @@ static bool can_stand_in(const ph_scheduler *scheduler, const ph_slot *slot)
     if (!scheduler->rules[slot->rule].is_short)
         return slot->out < MOST_OUT * rows;
     const bool leads = slot->is_urgent || slot->best_key <= ph_record(scheduler);
-    return leads && (double)slot->stand_ins < ph_tuned.stand_ins + ph_tuned.stand_in_share * rows;
+    return leads && (double)slot->stand_ins < ph_tuned.stand_in_share * rows;
 }
 
 static bool can_give(const ph_scheduler *scheduler, ph_slot *slot)

@@ -50,8 +50,7 @@
     X(runners_up,           2,      0,      8)     /* optima beside the best that descents finish */ \
     X(sure_hits,            4,      2,      10)    /* of the best, before they do */ \
     X(choices_share,        0.1,    0.01,   0.5)   /* of all evaluations, for trying options */ \
-    X(stand_ins,            3,      0,      16)    /* for a generation of a leading short run, */ \
-    X(stand_in_share,       1,      0,      3)     /* and as many more for each of its rows */ \
+    X(stand_in_share,       0.5,    0.1,   3)     /* for each row of a leading short run */ \
     X(worker_share,         0.5,    0.1,    2)     /* of the workers: the least population */ \
     /* Starts of CMA-ES. */ \
     X(wide_delay,           99,     10,     500) \
@@ -92,12 +91,12 @@
     /* Stalls, in errors of the value. */ \
     X(descent_stall,        1,      0.1,    10) \
     /* Gauss-Newton steps. Radii are in each variable's reach, and gains in what a step promised. */ \
-    X(fit_radius,           0.5,    0.1,    2)     /* at first, for each variable, */ \
+    X(fit_radius,           0.25,   0.1,   2)     /* at first, for each variable, */ \
     X(fit_widest_radius,    3,      0.5,    30)    /* and at the most, with a fresh Jacobian */ \
     X(fit_linear_radius,    30,     1,      1000) \
     X(fit_growth,           2.5,    1.5,    5) \
     X(fit_size_memory,      0.5,    0.1,    0.95) \
-    X(fit_least_effect,     0.5,    0.03,   3)     /* of a reach, in the residuals' norm, */ \
+    X(fit_least_effect,     1,      0.03,  3)     /* of a reach, in the residuals' norm, */ \
     X(fit_most_effect,      20,     3,      300)   /* and in the median variable's */ \
     X(fit_bend_gain,        0.3,    0.05,   0.9) \
     X(fit_bend_excess,      0.2,    0.05,   0.9) \
@@ -131,13 +130,15 @@
     X(bayes_first,          5,      1,      20)    /* the cost that the global model has to itself, */ \
     X(bayes_end,            20,     5,      50)    /* and after which it gets no more turns, */ \
     X(least_rest,           10,     3,      50)    /* unless no more than this is left */ \
+    X(trust_end,            15,     10,    300)   /* the same two for the trust region */ \
+    X(trust_rest,           40,     10,     100) \
     X(bayes_rate,           1,      0.1,    5)     /* its turns for each of a failing trust region */ \
     X(setback_memory,       0.8,    0.3,    0.98) \
     X(trust_radius,         0.14,   0.03,   0.3) \
     /* The trust region and its model. */ \
     X(most_weakness,        30,     1,      1000) \
     X(doubted_weakness,     3,      0.1,    100) \
-    X(trust_patience,       2,      0.5,    6) \
+    X(trust_patience,       2,      0.5,   6) \
     X(trust_settled,        1e-6,   1e-9,   1e-2) \
     X(square_error,         0.003,  1e-5,   1) \
     X(cubic_error,          0.003,  1e-5,   1) \
