@@ -20,7 +20,7 @@
     X(gaps_weight,          0.5,    0.05,    5) \
     X(coordinate_weight,    1,      0.1,     10) \
     X(cmaes_weight,         1,      0.1,     10) \
-    X(scouts_weight,        5,      0.5,     50) \
+    X(scouts_weight,        10,     0.5,   50) \
     /* How their shares follow their gains. */ \
     X(explore_margin,       0.002,  0.0002,  0.02) \
     X(explore_merit,        1,      0.25,    4) \
