@@ -28,6 +28,7 @@ LEVELS = {
     "pyhybrid/*/*.c": "-O0",  # runs a few times in a search
     "capi.c": "-O0",
     "csrc/base/*.c": "-O3",
+    "csrc/base/simd/*.c": "-O3",
     "csrc/operators/*.c": "-O3",
     "csrc/solvers/*.c": "-O3",
     "*": "-O2",
