@@ -160,6 +160,23 @@ def enzyme(instance: int) -> list[Problem]:
     ]
 
 
+def cliff(instance: int) -> list[Problem]:
+    """A bowl whose centre lies in a half-space where the evaluation fails."""
+    rng = np.random.default_rng(instance)
+
+    def problem(dim: int, budget: int) -> Problem:
+        edge, normal = rng.uniform(-3, 3, dim), rng.normal(size=dim)
+        centre = edge + 2 * normal / np.linalg.norm(normal)
+
+        def gap(x: Point) -> float:
+            return np.nan if normal @ (x - edge) > 0 else float(np.sum((x - centre) ** 2) - 4)
+
+        box = np.tile([-5.0, 5.0], (dim, 1))
+        return Problem(f"{dim}-D/{budget}", gap, gap, box, budget * dim, five_a_decade(1, -4))
+
+    return [problem(dim, budget) for dim in (2, 5, 10) for budget in (30, 200, 500)]
+
+
 def start(instance: int) -> list[Problem]:
     """Sums of squares from a start point, with no bounds: More and Wild (2009)."""
 
@@ -198,4 +215,5 @@ SUITES: dict[str, Callable[[int], list[Problem]]] = {
     "mixed": mixed,
     "enzyme": enzyme,
     "start": start,
+    "cliff": cliff,
 }

@@ -169,6 +169,20 @@ def _errors(
     return covariance, dof, notes
 
 
+def _oddities(residuals: Floats, value: float) -> list[str]:
+    """Sentences on residuals that point to a mistake in the function."""
+    side = math.isqrt(len(residuals))
+    if not math.isfinite(value):
+        return ["One NaN among the residuals spoils a point: look for gaps in the data."]
+    if side < 4 or side * side != len(residuals):
+        return []
+    square = residuals.reshape(side, side)
+    rest = square - square[:1] - square[:, :1] + square[0, 0]
+    if 0 < np.ptp(square[:, 0]) < np.inf and abs(rest).max() <= 1e-13 * abs(square).max():
+        return [f"The residuals are a row minus a column, {side} by {side}: check their shapes."]
+    return []
+
+
 def fit_of(
     search: "Search", ended_by: BaseException | None = None, curvature: Curvature | None = None
 ) -> Fit:
@@ -185,10 +199,13 @@ def fit_of(
         dof = handle.outputs - int((np.diff(handle.bounds()) > 0).sum())
         if fields["success"] and fields["status"] != "running":
             notes = ["No Jacobian was measured near x, so the errors are unknown."]
+    residuals = handle.best_outputs() if search.sizes else _nothing()
+    if len(residuals) and handle.nfev > handle.nfail and fields["status"] != "running":
+        notes += _oddities(residuals, value)
     fields["message"] = " ".join([fields["message"], *notes])
     return Fit(
         **fields,
-        residuals=handle.best_outputs() if search.sizes else _nothing(),
+        residuals=residuals,
         covariance=covariance,
         stderr=np.sqrt(covariance.diagonal()),
         dof=dof if search.sizes else 0,

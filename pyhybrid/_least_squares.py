@@ -2,11 +2,27 @@
 
 from typing import Any
 
+import numpy as np
+
 from pyhybrid._fit import Fit
+from pyhybrid._inputs.checks import show
 from pyhybrid._inputs.keywords import RunKeywords, read_keywords, takes
 from pyhybrid._inputs.space import BoundsLike
 from pyhybrid._run.fitting import LeastSquares, quiet_overflows
 from pyhybrid._run.loop import Run
+
+
+def _notice_scipys_forms(bounds: Any, x0: object) -> None:
+    """SciPy's function of this name takes the guess second, and bounds as (lows, highs)."""
+    is_flat = isinstance(bounds, list | np.ndarray) and np.ndim(np.array(bounds, object)) == 1
+    if is_flat and x0 is None and len(bounds) and all(map(np.isscalar, bounds)):
+        raise ValueError(f"the second argument is bounds. For a guess, write x0={show(bounds)}")
+    is_pair = isinstance(bounds, tuple) and len(bounds) == 2
+    if is_pair and all(isinstance(it, list | np.ndarray) and np.size(it) == 2 for it in bounds):
+        raise ValueError(
+            f"bounds={show(bounds)} could be a (low, high) for each parameter, or SciPy's (lows, "
+            "highs). For the first, write a list of pairs; for the second, list(zip(*bounds))"
+        )
 
 
 @takes(RunKeywords)
@@ -45,6 +61,7 @@ def least_squares(
     >>> least_squares(lambda p: p[0] * np.exp(-p[1] * t) - y, x0=[1, 1], seed=1).x.round(6)
     array([250. ,   1.3])
     """
+    _notice_scipys_forms(bounds, x0)
     goal = LeastSquares(loss, f_scale)
     run = Run(fun, bounds, read_keywords(least_squares, keywords | {"x0": x0}), goal)
     goal.reserve(run)

@@ -111,7 +111,9 @@ class Choice:
 
     options: tuple[Any, ...]
 
-    def __init__(self, options: Iterable[Any]) -> None:
+    def __init__(self, options: Iterable[Any], *more: object) -> None:
+        if more:
+            raise TypeError(f"Choice takes one list: Choice({show([options, *more])})")
         if isinstance(options, set | frozenset):
             raise TypeError(
                 f"Choice needs a list, as the order of the set {show(options)} can change from "

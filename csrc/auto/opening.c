@@ -72,7 +72,10 @@ static double budget(const ph_scheduler *scheduler)
 static bool wants_bayes(ph_scheduler *scheduler)
 {
     const double rest = budget(scheduler) - spent(scheduler);
-    return budget(scheduler) <= ph_tuned.bayes_budget && ph_can_start(scheduler, PH_START_BAYES) &&
+    /* Every other solver tries an option only where the rest suits another. */
+    const double most =
+        scheduler->context->box.choices ? ph_tuned.choices_budget : ph_tuned.bayes_budget;
+    return budget(scheduler) <= most && ph_can_start(scheduler, PH_START_BAYES) &&
            (spent(scheduler) < ph_tuned.bayes_end || (rest > 0 && rest < ph_tuned.least_rest));
 }
 

@@ -53,6 +53,7 @@ static void note_polish(ph_scheduler *scheduler, const ph_slot *slot, const ph_r
     polish->has_converged &= !ph_is_clearly_better(scheduler, record, polish->record);
     if (ph_set_a_record(scheduler, slot))
         polish->has_converged = report->has_converged;
+    scheduler->traits.has_cliff = report->is_blocked;
     if (slot->rule == PH_START_POLISH && !isnan(report->roughness))
         polish->failures = report->has_converged ? 0 : polish->failures + report->roughness;
     polish->record = record;

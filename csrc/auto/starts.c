@@ -7,6 +7,7 @@
 #include "base/log_scale.h"
 
 #define AVERAGED_OPTIMA 8
+#define MOSTLY_WHOLE 0.8 /* of the variables: the share from which a factor counts in full */
 
 /* ---- Factors on a weight, by what the problem has shown ---- */
 
@@ -27,7 +28,8 @@ static double if_constrained(const ph_scheduler *scheduler, double factor)
 
 static double if_whole(const ph_scheduler *scheduler, double factor)
 {
-    return scheduler->context->box.integers ? factor : 1;
+    const double share = (double)scheduler->context->box.integers / ph_dimension(scheduler);
+    return share > 0 ? ph_pow(factor, ph_lesser(share / MOSTLY_WHOLE, 1)) : 1;
 }
 
 /* ---- CMA-ES ---- */
@@ -133,7 +135,8 @@ static double narrow_weight(const ph_scheduler *scheduler)
 
 static double nearby_weight(const ph_scheduler *scheduler)
 {
-    return ph_tuned.nearby_weight * small_population_factor(scheduler);
+    return (scheduler->traits.has_cliff ? ph_tuned.cliff_nearby : 1) * ph_tuned.nearby_weight *
+           small_population_factor(scheduler);
 }
 
 static double narrow_cost(const ph_scheduler *scheduler, ph_rule_id id)

@@ -9,6 +9,7 @@ void ph_traits_describe(ph_traits *traits, const ph_context *context, ph_layout 
     ph_describe_real(layout, "traits.resolution", &traits->resolution);
     ph_describe_real(layout, "traits.difference_step", &traits->difference_step);
     ph_describe_flag(layout, "traits.barrier", &traits->has_barrier);
+    ph_describe_flag(layout, "traits.cliff", &traits->has_cliff);
     ph_describe_flag(layout, "traits.decades", &traits->has_decades);
     ph_describe_flag(layout, "traits.noisy", &traits->is_noisy);
     ph_describe_real(layout, "traits.interaction", &traits->interaction);

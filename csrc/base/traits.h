@@ -21,6 +21,7 @@ typedef struct ph_traits {
     bool is_nearly_separable;
 
     bool has_barrier; /* points that break some constraint are not evaluated */
+    bool has_cliff;   /* the best point lies at the edge of a region that fails */
     bool has_decades; /* some variable's bounds span several */
     bool prefers_logarithms;
     double roughness; /* from 0 to 1, by the trials that line searches take */

@@ -28,6 +28,7 @@
     X(integer_segments,     0.08,   0.01,   1) \
     X(constrained_de,       2.0,    0.5,    10) \
     X(constrained_cmaes,    0.4,    0.05,   2) \
+    X(cliff_nearby,         20,     1,      100)      /* CMA-ES can slide along an edge that fails */ \
     X(decades_descent,      20,     1,      50) \
     X(log_favoured,         0.95,   0.5,    1)     /* the chance of a log scale, if that led to */ \
     X(log_doubted,          0.8,    0.1,    0.95)  /* the best point, and if it did not */ \
@@ -127,6 +128,7 @@
     /* The opening. */ \
     X(trust_budget,         300,    20,     500)   /* the largest budget that each model serves */ \
     X(bayes_budget,         100,    20,     100) \
+    X(choices_budget,       2000,   100,    5000)     /* the global one's, if there are choices */ \
     X(bayes_first,          5,      1,      20)    /* the cost that the global model has to itself, */ \
     X(bayes_end,            20,     5,      50)    /* and after which it gets no more turns, */ \
     X(least_rest,           10,     3,      50)    /* unless no more than this is left */ \

@@ -182,7 +182,10 @@ ph_status ph_start(ph_optimizer *optimizer)
     ph_space_fill(&optimizer->space, &context->box);
     optimizer->waiting.dim = ph_dim(optimizer);
     optimizer->waiting.stride = context->box.stride;
-    ph_rng_seed(&context->rng, context->kernels, optimizer->seed);
+    /* Earlier results often come from a run with the same seed, whose points must not come again.
+     */
+    const uint64_t known = optimizer->start_values.count;
+    ph_rng_seed(&context->rng, context->kernels, optimizer->seed + (known ? ph_mix(known) : 0));
     ph_stops_start_clock(optimizer);
     context->budget = ph_expected_budget(optimizer);
     if (optimizer->method->init)

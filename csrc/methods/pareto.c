@@ -72,7 +72,7 @@ static void ask(void *state, ph_batch *batch)
     ph_pareto *search = state;
     const ph_box *box = &search->context->box;
     batch->count = batch_size(search);
-    if (search->asked == 0) {
+    if (search->asked == 0 && search->mainland.told < PH_WORKER_GROUP) {
         search->asked = batch->count;
         ph_sample_evenly(&search->mainland, batch->x, batch->count);
         for (size_t row = 0; row < batch->count; row++)

@@ -195,10 +195,27 @@ void ph_gn_update_jacobian(ph_gauss_newton *gn, double weight)
     }
 }
 
+static double column_error(const ph_gauss_newton *gn, size_t j, double error)
+{
+    return error / (gn->norms[j] * fabs(gn->intervals[j]));
+}
+
+/* A descent's first differences can be too short for inexact residuals. */
+static bool is_blurred(const ph_gauss_newton *gn)
+{
+    const double error = ph_gn_error(gn);
+    for (size_t j = 0; j < gn->n; j++)
+        if (column_error(gn, j, error) > 10 * gn->best_errors[j] + 0.01)
+            return true;
+    return false;
+}
+
 void ph_gn_keep_for_covariance(ph_gauss_newton *gn)
 {
     const size_t bytes = gn->context->box.stride * sizeof(double);
-    if (gn->is_linear_only || (gn->has_best && gn->at.key > gn->best_key))
+    const bool is_as_before = gn->at.key > gn->best_key * (1 - 1 / (double)gn->m);
+    if (gn->is_linear_only ||
+        (gn->has_best && (gn->at.key > gn->best_key || (is_as_before && is_blurred(gn)))))
         return;
     gn->has_best = true;
     gn->best_key = gn->at.key;
@@ -209,5 +226,5 @@ void ph_gn_keep_for_covariance(ph_gauss_newton *gn)
         multiply_columns(gn, ph_loss_curvature, gn->best_gram);
     const double error = ph_gn_error(gn);
     for (size_t j = 0; j < gn->n; j++)
-        gn->best_errors[j] = error / (gn->norms[j] * fabs(gn->intervals[j]));
+        gn->best_errors[j] = column_error(gn, j, error);
 }

@@ -50,6 +50,7 @@ typedef struct ph_report {
     double radius;      /* in widths: how far its optimum may lie from `x` in any variable */
     double roughness;   /* from 0 for a smooth surface to 1, or NaN if it cannot tell */
     bool has_converged; /* it has nothing left to gain, and is not merely stuck */
+    bool is_blocked;    /* the way down leads to points that fail */
     const double *lead; /* a point that is worth a descent by another solver, or NULL */
 } ph_report;
 

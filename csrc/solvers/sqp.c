@@ -13,6 +13,7 @@
 #define SETTLED 10 /* errors: what a run on an inexact objective leaves to gain, at the most */
 #define MISJUDGED 5
 #define MOST_MENDINGS 3
+#define MOST_BLOCKED 3
 
 /* Beyond these, the model is one of limited memory. */
 #define MOST_DIM 400
@@ -89,6 +90,8 @@ static void describe(void *state, ph_layout *layout)
     ph_describe_real(layout, "sqp.crossings", &sqp->crossings);
     ph_describe_real(layout, "sqp.found_merit", &sqp->found_merit);
     ph_describe_real(layout, "sqp.found_length", &sqp->found_length);
+    ph_describe_word(layout, "sqp.blocked", &sqp->blocked);
+    ph_describe_flag(layout, "sqp.failed", &sqp->has_failed);
     ph_describe_word(layout, "sqp.barred", &sqp->barred);
     ph_describe_word(layout, "sqp.trials", &sqp->trials);
     ph_describe_word(layout, "sqp.all_trials", &sqp->all_trials);
@@ -117,7 +120,7 @@ static void start(void *state, const ph_plan *plan)
     sqp->draws = plan->draws;
     sqp->crossings = sqp->mendings = 0;
     sqp->least_value = INFINITY;
-    sqp->iterations = sqp->all_trials = 0;
+    sqp->iterations = sqp->all_trials = sqp->blocked = 0;
 }
 
 static size_t ask(void *state, double *points)
@@ -259,10 +262,16 @@ static bool tell(void *state, const ph_batch *batch, double rival)
         return sqp->is_done;
     }
     const ph_sqp_verdict verdict = ph_sqp_judge_trial(sqp, batch);
+    sqp->has_failed |= batch->key[0] >= PH_KEY_WORST;
+    if (verdict == PH_TRY_AGAIN)
+        return false;
     if (verdict == PH_STEP_FOUND)
         accept(sqp, rival);
-    else if (verdict == PH_NO_STEP)
+    else
         stumble(sqp);
+    /* At the edge of a region that fails, each step would point into it again. */
+    sqp->blocked = sqp->has_failed ? sqp->blocked + 1 : 0;
+    sqp->is_done |= sqp->blocked >= MOST_BLOCKED;
     return sqp->is_done;
 }
 
@@ -277,6 +286,8 @@ static void report(const void *state, ph_report *report)
         report->radius = ph_greater(fabs(sqp->step[j]), report->radius);
     report->roughness = ph_clamp((trials - ph_tuned.smooth_trials) / ph_tuned.rough_trials, 0, 1);
     report->has_converged = sqp->has_converged;
+    report->is_blocked = sqp->blocked >= MOST_BLOCKED;
+    report->roughness = report->is_blocked ? 1 : report->roughness;
 }
 
 /* A difference or a trial of about the same length. */

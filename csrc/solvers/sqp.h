@@ -61,6 +61,8 @@ typedef struct ph_sqp {
     double too_long; /* the shortest length that went past the least merit */
     ph_sqp_point found;
     double found_merit, found_length; /* the length is 0 until a trial is good enough */
+    uint64_t blocked;                 /* searches in a row in which a trial failed */
+    bool has_failed;                  /* one has in this search */
     uint64_t barred, trials, all_trials, iterations;
     double gains[PH_SQP_WINDOW];
     double least_value; /* of the run */

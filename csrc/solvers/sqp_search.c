@@ -16,6 +16,7 @@ double ph_sqp_rounding(const ph_sqp *sqp)
 void ph_sqp_begin_search(ph_sqp *sqp)
 {
     sqp->is_searching = true;
+    sqp->has_failed = false;
     sqp->length = 1;
     sqp->too_long = INFINITY;
     sqp->found_length = 0;

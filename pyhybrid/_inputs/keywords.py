@@ -307,6 +307,7 @@ _SYNONYMS = {
     **dict.fromkeys(["disp", "verbose"], "progress"),
     **dict.fromkeys(["popsize", "pop_size"], "options"),
     "p0": "x0",
+    "keep_feasible": "constraints",
 }
 
 

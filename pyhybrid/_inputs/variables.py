@@ -281,6 +281,12 @@ def _name(name: object) -> str:
     return str(name)
 
 
+def open_variables(x0: object) -> dict[str, Variable] | None:
+    """The variables of a run that has a start point with names, and no bounds."""
+    first = x0[0] if isinstance(x0, list | tuple) and x0 else x0
+    return dict.fromkeys(first, Real(None, None)) if isinstance(first, Mapping) else None
+
+
 def read_layout(bounds: Any) -> Layout | None:
     """Return `Variables` for a dict, a `Layout` for a list that holds a variable, or else None."""
     if isinstance(bounds, list | tuple):

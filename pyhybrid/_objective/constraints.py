@@ -139,7 +139,8 @@ def _read_form(name: str, given: Any, dim: int) -> Constraint:
 
 def _read_one(name: str, given: Any, dim: int) -> Constraint:
     part = _read_form(name, given, dim)
-    kept = real_array(f"{name}.keep_feasible", getattr(given, "keep_feasible", False)).ravel() != 0
+    read = given.get if isinstance(given, Mapping) else partial(getattr, given)
+    kept = real_array(f"{name}.keep_feasible", read("keep_feasible", False)).ravel() != 0
     if len({kept.size, part.lower.size} - {1}) > 1:
         raise ValueError(f"{name}.keep_feasible has {kept.size} flags for {part.lower.size} limits")
     kept = kept & (part.lower < part.upper)  # as in SciPy, it means nothing for an equality

@@ -27,6 +27,7 @@ class Fields:
         self._names = list(names)
         self._index = {"x": _EVERY} | {str(at): at for at in range(len(names))}
         self._index |= {name: at for at, name in enumerate(names)}
+        self._used: set[int] = set()
         odd = "".join(f"{re.escape(name)}|" for name in names if not re.fullmatch(r"\w+", name))
         self._pattern = re.compile(rf"(?<![${{])(\{{+)({odd}\w+)(?::([\w.,+<>^=#%-]*))?(\}}+)")
 
@@ -39,6 +40,7 @@ class Fields:
                 error = unknown_name("variable", name, self._names[:50])
                 raise ValueError(f"{error} For the text {{{text}}}, write {{{{{text}}}}}")
             at = self._index[name]
+            self._used.add(at)
             try:
                 chosen = values if at == _EVERY else [values[at]]
                 text = " ".join(_formatted(value, spec or "") for value in chosen)
@@ -46,6 +48,9 @@ class Fields:
                 raise ValueError(f"the field {show(match[0])} cannot be filled: {error}") from None
         spent = (depth + 1) // 2
         return opening[spent:] + text + closing[spent:]
+
+    def has_filled(self, index: int) -> bool:
+        return not self._used.isdisjoint((index, _EVERY))
 
     def fill(self, text: str, values: Sequence[object]) -> str:
         return self._pattern.sub(lambda match: self._filled(match, values), text)

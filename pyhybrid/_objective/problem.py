@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -117,7 +118,8 @@ class Problem:
 
     def changed_size(self, outputs: int) -> ValueError:
         before = self.sizes and self.sizes.outputs
-        return ValueError(f"the objective returned {outputs} {self.noun}, but {before} before")
+        text = f"the objective returned {outputs} {self.noun}, but {before} before"
+        return ValueError(f"{text}, or in y0" if before == 1 else text)
 
     def scorer(self) -> Scorer:
         if self.builtin:
@@ -198,6 +200,9 @@ def _read_program(problem: Problem, handle: Handle, is_integer: Flags | None) ->
     low, high = handle.bounds().T
     x = np.where(np.isfinite(low), low, np.minimum(high, 0))
     program.check_fields(x if variables is None else variables.params(x))
+    if not problem.parts and (unused := program.unused_names()):
+        text = f"the command has no field for {', '.join(unused[:5])}, so that has no effect on it"
+        warnings.warn(text, stacklevel=2)
     return program
 
 

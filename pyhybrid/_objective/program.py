@@ -154,6 +154,10 @@ class Program:
             except ValueError as error:
                 raise ValueError(f"in {place}: {error}") from None
 
+    def unused_names(self) -> list[str]:
+        """The variables that no field has held so far."""
+        return [name for at, name in enumerate(self.names) if not self._fields.has_filled(at)]
+
     def check_program(self) -> None:
         """Raise if this machine has no such program."""
         name = self.command._given[0]
@@ -179,7 +183,7 @@ class Program:
             raise PermissionError(
                 f"{at_home} is not executable. Make it so, or put its interpreter before it"
             )
-        hint = ". Give each argument as an item of the list" if " " in name else ""
+        hint = ". Give the program and each argument apart, not as one text" if " " in name else ""
         raise FileNotFoundError(f"there is no program {name!r}{hint}")
 
     def _write_templates(self, folder: str, values: Sequence[object]) -> None:

@@ -14,7 +14,7 @@ from pyhybrid._inputs import settings as _settings
 from pyhybrid._inputs.checks import Floats
 from pyhybrid._inputs.keywords import STOPS, Settings
 from pyhybrid._inputs.space import Space
-from pyhybrid._inputs.variables import Variables, read_layout
+from pyhybrid._inputs.variables import Variables, open_variables, read_layout
 from pyhybrid._native.handle import Handle
 from pyhybrid._objective.constraints import (
     Constraint,
@@ -91,8 +91,9 @@ class Search:
         return self
 
     def _new_handle(self, bounds: object, dim: int) -> tuple[Handle, Space]:
-        settings, layout = self.settings, read_layout(bounds)
+        settings = self.settings
         x0, integrality = settings.x0, settings.integrality
+        layout = read_layout(open_variables(x0) if bounds is None else bounds)
         if layout:
             if integrality is not None:
                 raise TypeError("give either integrality or variables such as Integer, not both")

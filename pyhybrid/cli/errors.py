@@ -97,6 +97,7 @@ def describe(error: BaseException) -> str:
     elif place or not text or isinstance(error, LookupError | SyntaxError | SystemExit):
         text = f"{place}{type(error).__name__}: {text}".removesuffix(": ")
     else:
+        text = re.sub(r"^y0\b", "the table of --start", text)
         text = _ARGUMENT.sub(lambda match: "--" + match[0].replace("_", "-"), text)
     return " ".join(text.split())
 

@@ -1,7 +1,10 @@
 """Builds the problem that the arguments of ``run``, ``fit`` or ``pareto`` describe."""
 
 import argparse
+import os
 import re
+import sys
+import warnings
 from collections.abc import Mapping
 from math import inf
 from typing import Any
@@ -106,13 +109,31 @@ def _read_constraints(args: argparse.Namespace) -> list[object]:
     return [*load_all(args.constraint), *equalities]
 
 
+def _columns(args: argparse.Namespace) -> list[str] | None:
+    """A log numbers its objectives, but an exported front has their names."""
+    names = [it for word in getattr(args, "objectives", []) for it in word.split(",")]
+    if args.start_values or len(names) < 2:
+        return args.start_values or None
+    limits = [f"g{k}" for k in range(args.inequalities or 0)]
+    limits += [f"h{k}" for k in range(args.equalities or 0)]
+    with open(args.start, "rb") as file:
+        return None if b"fun0" in file.read(1 << 16) else names + limits
+
+
 def _read_table(args: argparse.Namespace, bounds: Any, command: str) -> dict[str, Any]:
     if args.x0:
         raise UsageError("give --x0 or --start, but not both")
-    try:
-        x0, y0 = read_table(
-            args.start, bounds, values=args.start_values or None, decimal=args.decimal
+    if args.checkpoint and args.log and os.path.abspath(args.log) == os.path.abspath(args.start):
+        raise UsageError(
+            "a run with --checkpoint needs the same --start on resuming, but its --log grows. "
+            "Start from a copy of the log"
         )
+    try:
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
+            x0, y0 = read_table(args.start, bounds, values=_columns(args), decimal=args.decimal)
+        for note in notes:
+            print(f"pyhybrid: {note.message}", file=sys.stderr)
     except ValueError as error:
         text = re.sub(r"\bdecimal=", "--decimal ", str(error))
         raise UsageError(re.sub(r"\bvalues=", "--start-values ", text)) from None
@@ -120,8 +141,6 @@ def _read_table(args: argparse.Namespace, bounds: Any, command: str) -> dict[str
         # A log holds the sum of the squares, but not the residuals.
         sums = np.nan_to_num(y0.reshape(len(y0), -1)[:, 0], nan=inf)
         x0, y0 = [x0[int(sums.argmin())]], None
-    if bounds is None and isinstance(x0[0], dict):
-        return {"x0": x0, "y0": y0, "bounds": dict.fromkeys(x0[0], (None, None))}
     return {"x0": x0, "y0": y0}
 
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -75,9 +76,13 @@ def _settings(table: dict[str, Any], parser: argparse.ArgumentParser) -> Iterato
     for key, value in table.items():
         name = key.lower().replace("_", "-")
         if name == "variables" and isinstance(value, Mapping):
-            for misplaced in {it for it in value if it.replace("_", "-").startswith("max-")}:
-                if misplaced.replace("_", "-") in actions:
-                    raise UsageError(f"{misplaced} is among the variables. Put it above them")
+            for it, given in value.items():
+                is_single = not (_is_nested(given) or re.search(r"[:,]|\.\.", str(given)))
+                if is_single and it.lower().replace("_", "-") in actions:
+                    raise UsageError(
+                        f"{it} is among the variables. Put it above them, or, if it is a "
+                        f"variable with one value, write that in brackets"
+                    )
             yield "space", {it: read_variable(it, given) for it, given in value.items()}
         elif name == "command" and isinstance(value, list):
             yield "program", value
@@ -98,12 +103,12 @@ def fill_in(args: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     """Take from the file that `args.objective` names whatever no flag has said."""
     path, args.objective = Path(args.objective).expanduser(), None
     has_own_program = args.program or args.command
+    replaced = {"objective", "program", "command"} if has_own_program else set()
+    replaced |= {"x0", "start"} if args.x0 or args.start else set()
     table = _load(path)
     try:
         for name, value in list(_settings(table, parser)):
-            if has_own_program and name in ("objective", "program", "command"):
-                continue
-            if getattr(args, name) == parser.get_default(name):
+            if name not in replaced and getattr(args, name) == parser.get_default(name):
                 setattr(args, name, _from_folder(path.parent, name, value))
     except ValueError as error:
         raise UsageError(f"{path}: {error}") from None

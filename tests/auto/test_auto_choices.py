@@ -31,3 +31,21 @@ def test_many_choices_are_found_one_by_one(seed):
         seed=seed,
     )
     assert result.nfev < 400
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_option_whose_own_optimum_lies_at_an_edge_that_fails(seed):
+    """The lightest tube of the tutorial: aluminium, with a diameter of 50 walls."""
+
+    def tube(x):
+        outer, inner = x[0], x[0] - 2 * x[1]
+        density, modulus, allowed = [(7.85e-6, 210e3, 160), (2.7e-6, 70e3, 90)][int(x[2])]
+        inertia = np.pi / 64 * (outer**4 - inner**4)
+        mass = density * 500 * np.pi * (outer**2 - inner**2) if outer <= 50 * x[1] else np.nan
+        return mass, [1e6 * outer / inertia / allowed - 1, 8e12 / (60 * modulus * inertia) - 1]
+
+    kinds = [(40, 160), (1, 12), pyhybrid.Choice(range(2))]
+    result = pyhybrid.minimize(
+        tube, kinds, inequalities=2, x0=[100, 5, 0], max_evals=1000, seed=seed
+    )
+    assert result.fun < 5.4

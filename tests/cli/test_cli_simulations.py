@@ -169,6 +169,7 @@ def test_a_problem_file_starts_its_paths_from_its_folder(cli, write, folder, enc
     assert cli("run case/problem.toml --max-evals 3 --json").json["nfev"] == 3
     first = rows_of(folder / "case/log.csv")[0]
     assert [*first.values()][:5] == ["1.0", "0.5", "2", "gru", "5.0"]
+    assert cli("run case/problem.toml --start case/log.csv --max-evals 1").code == 0
 
 
 @pytest.mark.parametrize(
@@ -180,6 +181,7 @@ def test_a_problem_file_starts_its_paths_from_its_folder(cli, write, folder, enc
         ("log = C:\\runs", "line 1"),
         ("[variables]\na = {lo = 1}", "'low'"),
         ("[variables]\na = [0, 1]\nmax_evals = 3", "above them"),
+        ("[variables]\na = [0, 1]\ntimeout = 60", "above them"),
         ("seed = 1", "needs command"),
     ],
 )
@@ -226,6 +228,8 @@ def test_a_front(cli, folder):
     assert [[float(row["mass"]), float(row["gain"])] for row in rows] == found["fun"]
     assert "<svg" in (folder / "front.svg").read_text()
     assert "gain (max)" in cli(command).out
+    again = cli(f"{command} --start front.csv --max-evals 1 --json").json
+    assert len(again["fun"]) >= len(rows) - 5
 
 
 @pytest.mark.parametrize(

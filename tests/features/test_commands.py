@@ -187,7 +187,7 @@ def test_long_output_takes_bounded_memory(end, most):
         (lambda: Command("./sim --gain {0}"), {}, "list of the program and its arguments"),
         (lambda: Command([]), {}, "needs a program"),
         (lambda: Command(["sim", None]), {}, "must be text"),
-        (lambda: Command(["no-such-sim --fast"]), {}, "no program.*item of the list"),
+        (lambda: Command(["no-such-sim --fast"]), {}, "no program.*each argument apart"),
         (lambda: python("pass", "{2}"), {}, r"unknown variable '2'.*\{\{2\}\}"),
         (lambda: python("pass", "{0:q}"), {}, "cannot be filled"),
         (lambda: python("pass", templates=["lost.inp"]), {}, "'lost.inp' cannot be read"),

@@ -63,3 +63,16 @@ def test_rounded_results_do_not_stop_a_resume(tmp_path):
 def test_bad_results(keywords, said):
     with pytest.raises((TypeError, ValueError), match=said):
         pyhybrid.minimize(never, BOX, **{"x0": X0, "y0": Y0} | keywords)
+
+
+def test_the_same_seed_does_not_repeat_the_earlier_points(method):
+    settings, points = {"method": method, "max_evals": 30, "seed": 1}, []
+
+    def fun(x):
+        points.append(tuple(x))
+        return x @ x
+
+    pyhybrid.minimize(fun, [(-5, 5)] * 3, **settings)
+    known = np.array(points)
+    pyhybrid.minimize(fun, [(-5, 5)] * 3, x0=known, y0=[x @ x for x in known], **settings)
+    assert len(set(points[:30]) & set(points[30:])) <= 2

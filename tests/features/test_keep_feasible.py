@@ -95,3 +95,9 @@ def test_a_descent_follows_a_curved_barrier(seed):
         slope.dot, [(-3, 5)] * 8, constraints=ball, target=target, max_evals=5000, seed=seed
     )
     assert result.nfev < 500
+
+
+def test_a_dict_takes_the_flag():
+    seen, limit = Recorder(), {"type": "ineq", "fun": lambda x: x[0] - 2, "keep_feasible": True}
+    pyhybrid.minimize(seen, BOX, constraints=limit, **QUICK)
+    assert np.min(seen.points, axis=0)[0] >= 2

@@ -138,3 +138,23 @@ def test_a_fit_prints_pickles_and_plots():
 def test_minimize_points_here():
     with pytest.raises((TypeError, ValueError), match=r"(?s)(?=.*least_squares)(?=.*pareto)"):
         pyhybrid.minimize(decay, x0=[1, 1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_coarsely_rounded_residuals_still_give_errors(seed):
+    fit = least_squares(lambda p: (decay(p) + Y).round(2) - Y, x0=[1, 1], seed=seed)
+    assert_allclose(fit.stderr, least_squares(decay, x0=[1, 1], seed=1).stderr, rtol=0.15)
+
+
+def test_habits_from_scipy_and_slips_of_shape_are_named():
+    with pytest.raises(ValueError, match=r"x0=\[1, 1\]"):
+        least_squares(decay, [1, 1])
+    with pytest.raises(ValueError, match="zip"):
+        least_squares(decay, ([0, 1], [5, 10]))
+    assert "shapes" in least_squares(lambda p: p[0] * T - Y[:, None], x0=[1]).message
+    assert "gaps" in least_squares(lambda p: [p[0], np.nan], x0=[1], max_evals=9).message
+
+
+def test_a_guess_with_names_needs_no_bounds():
+    fit = least_squares(lambda p: decay([p["a"], p["k"]]), x0={"a": 1, "k": 1}, seed=1)
+    assert_allclose([*fit.params.values()], RIGHT, rtol=1e-5)
