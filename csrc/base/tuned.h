@@ -16,7 +16,7 @@
     X(hop_weight,           1.5,    0.2,    10) \
     X(lines_weight,         0.25,   0.05,   2) \
     X(separable_weight,     5.3,    1,      50) \
-    X(lattice_weight,       3.5,    0.3,    20) \
+    X(lattice_weight,       1.2,    0.3,   20) \
     X(rough_descent,        0.24,   0.02,   1) \
     X(rough_local,          2.4,    1,      10) \
     X(noisy_wide,           70,     10,     500) \

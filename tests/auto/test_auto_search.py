@@ -30,7 +30,7 @@ def test_sqp_solves_a_narrow_smooth_valley():
 def test_the_trust_region_solves_a_narrow_smooth_valley():
     task = valley(spot(8, 1), 1e6), [(-5, 5)] * 8, 400, 1e-4
     assert solved(*task, vectorized=True, options={"sqp": False}) == 5
-    assert solved(*task, vectorized=True, options={"sqp": False, "trust_region": False}) == 0
+    assert solved(*task, vectorized=True, options={"sqp": False, "surrogate": False}) == 0
 
 
 def test_sqp_follows_kinks():
