@@ -32,14 +32,19 @@ def minion(algorithm: str) -> Peer:
     def run(f: Objective, problem: Problem, start: Point, budget: int, seed: int) -> None:
         import minionpy
 
-        minionpy.Minimizer(
+        search = minionpy.Minimizer(
             lambda points: [f(x) for x in np.array(points)],
             [(low, high) for low, high in problem.bounds.tolist()],
             x0=[start.tolist()],
             algo=algorithm,
             maxevals=budget,
             seed=seed,
-        ).optimize()
+        )
+        try:
+            search.optimize()
+        except RuntimeError as error:  # it wraps the exception that ends its budget
+            if "OutOfBudget" not in str(error):
+                raise
 
     return run
 
