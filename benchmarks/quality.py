@@ -1,6 +1,6 @@
 """Scores how well methods search, at equal evaluations. docs/auto.md has the results.
 
-python benchmarks/quality.py bbob --dim 10 --peers --plot docs/bbob.png
+python benchmarks/quality.py bbob --dim 10 --peers --plot bbob.png
 python benchmarks/quality.py cec2014 --methods auto de auto:sqp=0
 python benchmarks/quality.py real --peers
 """

@@ -21,7 +21,14 @@ wine minimize.exe | grep -F "f(1.0000, 1.0000) = 0.000000"
 
 echo "clang-cl gives the same bits on each SIMD level. It has CMake's flags, and MinGW's C library."
 llvm=$(/usr/bin/clang -print-resource-dir)/../../../bin
-printf '#include <_mingw.h>\n#undef __attribute__\n' >"$CI_WORK/for_clang_cl.h"
+cat >"$CI_WORK/for_clang_cl.h" <<END
+#include <_mingw.h>
+#undef __attribute__
+#undef __MINGW_ATTRIB_NORETURN
+#define __MINGW_ATTRIB_NORETURN __attribute__((noreturn))
+#undef __MINGW_ATTRIB_DEPRECATED
+#define __MINGW_ATTRIB_DEPRECATED
+END
 quietly cmake -S "$CHECKOUT/csrc" -B "$CI_WORK/clang-cl" -G Ninja -DCMAKE_SYSTEM_NAME=Windows \
     -DCMAKE_C_COMPILER="$llvm/clang-cl" -DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY \
     -DCMAKE_BUILD_TYPE=None -DCMAKE_MSVC_RUNTIME_LIBRARY= \
