@@ -21,6 +21,7 @@ wine minimize.exe | grep -F "f(1.0000, 1.0000) = 0.000000"
 
 echo "clang-cl gives the same bits on each SIMD level. It has CMake's flags, and MinGW's C library."
 llvm=$(/usr/bin/clang -print-resource-dir)/../../../bin
+# MinGW's headers define these well only for GCC.
 cat >"$CI_WORK/for_clang_cl.h" <<END
 #include <_mingw.h>
 #undef __attribute__
@@ -28,6 +29,11 @@ cat >"$CI_WORK/for_clang_cl.h" <<END
 #define __MINGW_ATTRIB_NORETURN __attribute__((noreturn))
 #undef __MINGW_ATTRIB_DEPRECATED
 #define __MINGW_ATTRIB_DEPRECATED
+#include <math.h>
+#undef NAN
+#define NAN __builtin_nanf("")
+#undef INFINITY
+#define INFINITY __builtin_inff()
 END
 quietly cmake -S "$CHECKOUT/csrc" -B "$CI_WORK/clang-cl" -G Ninja -DCMAKE_SYSTEM_NAME=Windows \
     -DCMAKE_C_COMPILER="$llvm/clang-cl" -DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY \
