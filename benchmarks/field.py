@@ -10,6 +10,7 @@ that stops early starts again at a new point.
 import argparse
 import contextlib
 import warnings
+from itertools import product
 
 import numpy as np
 from field_peers import PEERS
@@ -57,11 +58,11 @@ def answer_of(name: str, problem: Problem, seed: int) -> Point:
     return recommended if "noisy" in problem.keywords and recommended is not None else referee.best
 
 
-def scores_of(name: str, suite: str, instances: list[int]) -> dict[str, list[float]]:
+def scores_of(name: str, suite: str, instances: list[int], runs: int) -> dict[str, list[float]]:
     scores: dict[str, list[float]] = {}
-    for instance in instances:
+    for instance, run in product(instances, range(runs)):
         for index, problem in enumerate(SUITES[suite](instance)):
-            gap = problem.gap(answer_of(name, problem, 1000 * instance + index))
+            gap = problem.gap(answer_of(name, problem, 1000 * instance + 100 * run + index))
             scores.setdefault(problem.name, []).append(float(np.mean(gap <= problem.targets)))
     return scores
 
@@ -73,15 +74,16 @@ def main() -> None:
     parser.add_argument("suites", nargs="+", choices=SUITES)
     parser.add_argument("--methods", nargs="+", default=["auto"], help="or " + ", ".join(PEERS))
     parser.add_argument("--instances", type=int, nargs=2, default=[1, 5], metavar=("FIRST", "LAST"))
+    parser.add_argument("--runs", type=int, default=1, help="on each instance, with other seeds")
     parser.add_argument("--each", action="store_true", help="list the problems that are not solved")
     args = parser.parse_args()
     warnings.simplefilter("ignore")
     instances = list(range(args.instances[0], args.instances[1] + 1))
     for suite in args.suites:
         for name in args.methods:
-            scores = scores_of(name, suite, instances)
+            scores = scores_of(name, suite, instances, args.runs)
             table = np.array(list(scores.values()))
-            error = np.sqrt(table.var(axis=1).sum() / len(instances)) / len(table)
+            error = np.sqrt(table.var(axis=1).sum() / table.shape[1]) / len(table)
             unsolved = [f"{key}:{np.mean(row):.2f}" for key, row in scores.items() if min(row) < 1]
             line = f"{suite:8} {name:20} {table.mean():.3f} ± {error:.3f}"
             print(line, *unsolved * args.each, flush=True)
