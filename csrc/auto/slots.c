@@ -137,6 +137,11 @@ void ph_note_spending(ph_scheduler *scheduler, ph_slot *slot, const ph_batch *ba
     slot->spent += (double)count;
 }
 
+static bool has_failed(const ph_batch *rows, size_t row)
+{
+    return rows->value[row] >= PH_KEY_WORST || rows->key[row] >= PH_KEY_WORST;
+}
+
 /* A few failures would spoil a whole gradient, so the solver may try others in their place. */
 static bool retry_failures(ph_slot *slot)
 {
@@ -144,11 +149,11 @@ static bool retry_failures(ph_slot *slot)
     const size_t stride = slot->problem.context->box.stride;
     size_t failures = 0;
     for (size_t row = 0; slot->solver->retry && row < rows->count; row++)
-        failures += rows->value[row] >= PH_KEY_WORST || rows->key[row] >= PH_KEY_WORST;
+        failures += has_failed(rows, row);
     if (failures == 0 || failures == rows->count || slot->retries++ >= MOST_RETRIES)
         return false;
     for (size_t row = 0; row < rows->count; row++) {
-        if (rows->value[row] < PH_KEY_WORST && rows->key[row] < PH_KEY_WORST)
+        if (!has_failed(rows, row))
             continue;
         if (!slot->solver->retry(&slot->state, row, rows->x + row * stride))
             break;

@@ -20,6 +20,12 @@
 #define MOST_JACOBIAN 4e6
 #define PART 64 /* variables of such a gradient in one batch */
 
+static size_t most_rows(const ph_sqp *sqp)
+{
+    const ph_box *box = &sqp->context->box;
+    return 1 + 2 * ph_min_size(sqp->part, box->dim - box->integers);
+}
+
 static size_t configure(void *state, const ph_problem *problem)
 {
     ph_sqp *sqp = state;
@@ -39,7 +45,7 @@ static size_t configure(void *state, const ph_problem *problem)
         sqp->part = ph_min_size(wanted, ph_problem_most_size(problem) / 2);
         ph_sqp_configure_limited(sqp);
     }
-    return 1 + 2 * ph_min_size(sqp->part, n - context->box.integers);
+    return most_rows(sqp);
 }
 
 static void describe_point(ph_sqp *sqp, ph_sqp_point *point, ph_layout *layout)
@@ -128,8 +134,7 @@ static size_t ask(void *state, double *points)
     ph_sqp *sqp = state;
     const ph_box *box = &sqp->context->box;
     if (sqp->draws > 0) {
-        const size_t count =
-            ph_min_size(sqp->draws, 1 + 2 * ph_min_size(sqp->part, box->dim - box->integers));
+        const size_t count = ph_min_size(sqp->draws, most_rows(sqp));
         ph_rng_points(&sqp->context->rng, box, points, count);
         return count;
     }

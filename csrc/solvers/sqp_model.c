@@ -163,16 +163,23 @@ double ph_sqp_first_curvature(const ph_sqp *sqp)
     return steepest > 0 ? steepest * sqrt(squares) / ph_tuned.first_length : 1;
 }
 
+/* Keeps the programme's step from `x` within the box. */
+static void limit_to_box(ph_sqp *sqp, const double *x)
+{
+    const ph_box *box = &sqp->context->box;
+    for (size_t j = 0; j < box->dim; j++) {
+        sqp->qp.lower[j] = (box->lower[j] - x[j]) / box->width[j];
+        sqp->qp.upper[j] = (box->upper[j] - x[j]) / box->width[j];
+    }
+}
+
 /* Asks the linear model to remove the share `reach` of each violation. */
 static bool solve_programme(ph_sqp *sqp, double reach)
 {
     const ph_box *box = &sqp->context->box;
     ph_qp *qp = &sqp->qp;
     qp->kernels = sqp->context->kernels;
-    for (size_t j = 0; j < box->dim; j++) {
-        qp->lower[j] = (box->lower[j] - sqp->at.x[j]) / box->width[j];
-        qp->upper[j] = (box->upper[j] - sqp->at.x[j]) / box->width[j];
-    }
+    limit_to_box(sqp, sqp->at.x);
     for (size_t i = 0; i < sqp->constraint_count; i++) {
         double least, most;
         aim_of(sqp, i, &least, &most);
@@ -224,10 +231,7 @@ bool ph_sqp_bend_direction(ph_sqp *sqp, const double *x, const double *constrain
     if (sqp->is_limited || !ph_sqp_factor_free_part(sqp))
         return false;
     qp->kernels = sqp->context->kernels;
-    for (size_t j = 0; j < n; j++) {
-        qp->lower[j] = (box->lower[j] - x[j]) / box->width[j];
-        qp->upper[j] = (box->upper[j] - x[j]) / box->width[j];
-    }
+    limit_to_box(sqp, x);
     for (size_t i = 0; i < sqp->constraint_count; i++) {
         const bool is_inequality = i < sqp->context->inequalities;
         const double past = constraints[i] + OVERSHOOT * ph_greater(constraints[i], 0);
