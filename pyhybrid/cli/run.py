@@ -178,8 +178,9 @@ def _print(result: Any, args: argparse.Namespace, weights: list[float] | None) -
     sys.stdout.flush()
 
 
-def _report(result: Any, args: argparse.Namespace, log: str | None) -> None:
-    weights = _read_weights(args)
+def _report(
+    result: Any, args: argparse.Namespace, log: str | None, weights: list[float] | None
+) -> None:
     fits = weights is None or len(weights) == len(result.objectives)
     _print(result, args, weights if fits else None)
     files.save_files(result, args, log, weights if fits else None)
@@ -192,7 +193,7 @@ def run(command: str, parser: argparse.ArgumentParser, args: argparse.Namespace)
     _find_objective(args)
     if is_problem_file(args.objective):
         fill_in(args, parser)
-    _read_weights(args)
+    weights = _read_weights(args)
     cut_short_by = None
     with ExitStack() as stack:
         with prints_sent_to_stderr() if args.json else nullcontext():
@@ -205,7 +206,7 @@ def run(command: str, parser: argparse.ArgumentParser, args: argparse.Namespace)
                     raise
                 result, cut_short_by = error.pyhybrid_result, error
         if result.nfev or cut_short_by is None:
-            _report(result, args, log)
+            _report(result, args, log, weights)
     if cut_short_by is None:
         return 0 if result.success else FAILED
     hint = _hint(cut_short_by, result)

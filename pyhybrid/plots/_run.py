@@ -137,12 +137,16 @@ def run(
         records = np.append(known.history.fun, known.history.fun[-1:])
         at = np.append(known.history.nfev, known.nfev)[: len(records)]
     top.step(at, records, where="post", color=_BEST)
-    scale = _scale_for(points.values if is_logged else records)
-    top.set(xlabel="evaluations", ylabel="best value", yscale=scale)
+    scale = _scale_for(points.values)
+    top.set(
+        xlabel="evaluations",
+        ylabel="best value",
+        yscale=scale if is_logged else _scale_for(records),
+    )
     first = None
     for j in range(count):
         axes = figure.add_subplot(grid[1 + j // columns, j % columns], sharey=first)
         first = first or axes
         _draw_variable(axes, points, j, shown, best)
-        axes.set(ylabel="" if j % columns else "value", yscale=_scale_for(points.values))
+        axes.set(ylabel="" if j % columns else "value", yscale=scale)
     return figure
